@@ -56,6 +56,8 @@ def arguments(dtype):
     pairs += [(normal, -1), (1, top / 2), *zip(between(-2, 2, 16), between(-2, 2, 16))]
     bases = [*around(mp.sqrt(2), mp.sqrt(0.5)), 1 + eps, 1 - eps / 2, *between(0.6, 1.5), least, top]
     powers = [(x, log / float(mp.log(dtype(x).item()))) for x in bases for log in (overflow - 1, underflow + 20)]
+    # Where rounding 1 + x loses all or much of x.
+    beside_one = [*tiny, -least, -normal, *around(eps / 2, -eps / 4, 1.5 * eps, -0.75 * eps)]
     unary = {
         "cbrt": [*ends, -top, *around(1, -8), *between(-30, 30)],
         "exp": [*tiny, overflow - 1e-4, underflow, *around(mp.log(normal), mp.ln2 / 2, -1.5 * mp.ln2),
@@ -65,6 +67,11 @@ def arguments(dtype):
         **dict.fromkeys(["asin", "acos"], arcs),
         "atan": [*tiny, top, *around(0.5, 1, -2), *between(-3, 3)],
         **dict.fromkeys(["sinh", "cosh", "tanh"], hyperbolic),
+        "expm1": [*beside_one, *around(*(k * mp.ln2 for k in (-0.5, 0.5, 1.5, -bits - 1, bits + 0.5))),
+                  *around(-64, 64.5 * mp.ln2, (info.maxexp - 0.5) * mp.ln2), overflow - 1e-4, underflow, -top,
+                  0.34683788586829395],
+        "log1p": [*beside_one, *around(mp.sqrt(2) - 1, mp.sqrt(0.5) - 1, -0.5, 1, 2**bits), eps / 2 - 1, top,
+                  -1.6657014526725423e-16, 2823.865550871871],
     }
     return {
         **{name: [(x,) for x in values] for name, values in unary.items()},

@@ -1,9 +1,14 @@
 // exp(x) = 2ᵏ·exp(r), where k is the integer nearest x/ln 2.
 
-import { add, and, absolute, larger, lessMask, multiply, subtract } from "../simd/pack";
-import { fractionBits, shiftLeft, smaller } from "./bits";
+import { add, and, absolute, larger, lessMask, multiply, splat, subtract } from "../simd/pack";
+import { fractionBits, or, shiftLeft, signBit, smaller } from "./bits";
 import { lostInSum, multiplyAdd, square } from "./polynomial";
 import { Exp, expConstant, expSeries } from "./tables/exp";
+import { inFloat64 } from "./widen";
+
+/** exp(−FAR) and 2^−FAR vanish beside 1, so expm1 clamps there to keep 2⁻ᵏ in range. */
+@inline
+const FAR: f64 = 64;
 
 /** The integer nearest a·b, held in the low bits with the exponent's bias added. */
 @inline
@@ -64,6 +69,36 @@ function exp<T, V>(x: V): V {
   return scale<T, V>(add<T, V>(reducedExpm1<T, V>(x, k), expConstant<T, V>(Exp.One)), k);
 }
 
+/** 2ᵏ·(1 − 2⁻ᵏ + r + r²·P(r)). Scaling last keeps the result finite where 2ᵏ is not. */
+@unmanaged
+class Expm1 {
+  of<V>(x: V): V {
+    const a = smaller<f64, V>(
+      larger<f64, V>(x, splat<f64, V>(-FAR)),
+      expConstant<f64, V>(Exp.Highest),
+    );
+    const k = unbias<f64, V>(biasedRound<f64, V>(a, expConstant<f64, V>(Exp.Log2E)));
+    const rHead = reducedHead<f64, V>(a, k);
+    const excess = multiply<f64, V>(k, expConstant<f64, V>(Exp.Ln2Tail));
+    const r = subtract<f64, V>(rHead, excess);
+    const negated = subtract<f64, V>(
+      expConstant<f64, V>(Exp.BiasedRounder),
+      smaller<f64, V>(k, splat<f64, V>(FAR)),
+    );
+    const offset = subtract<f64, V>(expConstant<f64, V>(Exp.One), powerOfTwo<f64, V>(negated));
+    // The offset cancels much of r when k = 1, which would magnify the roundings of reducedExpm1.
+    const sum = add<f64, V>(offset, rHead);
+    const lost = subtract<f64, V>(lostInSum<f64, V>(sum, offset, rHead), excess);
+    const rest = multiplyAdd<f64, V>(square<f64, V>(r), expSeries<f64, V>(r), lost);
+    // The sums lose the sign of −0.
+    return or<f64, V>(scale<f64, V>(add<f64, V>(sum, rest), k), signBit<f64, V>(x));
+  }
+}
+
+function expm1<T, V>(x: V): V {
+  return inFloat64<T, V, Expm1>(x);
+}
+
 /**
  * exp(head + tail)·2^shift in float64, for |tail| < 2⁻¹⁴. The error before the last rounding is
  * under half an ulp, so a result that float64 can hold is exact.
@@ -85,4 +120,4 @@ function wideExp<V>(head: V, tail: V, shift: V): V {
   return scale<f64, V>(add<f64, V>(sum, rest), add<f64, V>(k, shift));
 }
 
-export { exp, wideExp };
+export { exp, expm1, wideExp };

@@ -8,9 +8,9 @@
 // `export function` that takes a v128, even one that the module does not export.
 
 export { acos, asin, atan, atan2 } from "./arc";
-export { exp } from "./exp";
+export { exp, expm1 } from "./exp";
 export { cosh, sinh, tanh } from "./hyperbolic";
-export { log, log10 } from "./log";
+export { log, log10, log1p } from "./log";
 export { cbrt, hypot, pow } from "./power";
 export { remainder } from "./remainder";
 export { sign } from "./sign";

@@ -20,7 +20,9 @@ import {
   or,
   shiftLeft,
   shiftRight,
+  signBit,
   signPosition,
+  smaller,
 } from "./bits";
 import { lostInSum, multiplyAdd, square } from "./polynomial";
 import { Log, logConstant, logSeries } from "./tables/log";
@@ -96,6 +98,18 @@ function log<T, V>(x: V): V {
   return choose<T, V>(positiveFiniteMask<T, V>(x), add<T, V>(head, tail), specialLog<T, V>(x));
 }
 
+/** log(u) + (1 + x − u)/u, where u is 1 + x rounded. */
+function log1p<T, V>(x: V): V {
+  const one = logConstant<T, V>(Log.One);
+  const u = add<T, V>(one, x);
+  // The sum is misordered for x > 1, but still exact until x is too large for the loss to matter.
+  const lost = lostInSum<T, V>(u, one, x);
+  // The quotient is NaN where log(u) is infinite, and `smaller` drops a NaN on its right.
+  const correction = smaller<T, V>(one, divide<T, V>(lost, u));
+  // The sums lose the sign of −0.
+  return or<T, V>(add<T, V>(log<T, V>(u), correction), signBit<T, V>(x));
+}
+
 /** The second result of wideLog. */
 @lazy
 const WIDE_TAIL = memory.data(16, 16);
@@ -166,4 +180,4 @@ function log10<T, V>(x: V): V {
   return inFloat64<T, V, Log10>(x);
 }
 
-export { log, log10, wideLog };
+export { log, log10, log1p, wideLog };

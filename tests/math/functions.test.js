@@ -86,7 +86,12 @@ describe.each(TYPES)("%s", (type) => {
 
     test.each([
       ["exp", 0, 1],
+      ["expm1", -Infinity, -1],
+      ["expm1", -40, -1],
+      ["expm1", 710, Infinity],
       ["log", 1, 0],
+      ["log1p", -1, -Infinity],
+      ["log1p", 1, Math.LN2],
       ["cos", 0, 1],
       ["cos", Math.PI, -1],
       ["sin", Math.PI / 2, 1],
@@ -105,6 +110,15 @@ describe.each(TYPES)("%s", (type) => {
       expectExact(
         "atan2",
         pairs(sides, sides).map(([y, x]) => [y, x, Math.atan2(y, x)]),
+      );
+    });
+
+    test.each(["expm1", "log1p"])("%s(x) is x for zeros, subnormals and other tiny x", (name) => {
+      const sizes = range(minExponent - fraction, -fraction - 4).map((n) => 2 ** n);
+      const xs = [0, ...sizes, ...sizes.map((size) => round(1.7 * size))];
+      expectExact(
+        name,
+        [...xs, ...xs.map((x) => -x)].map((x) => [x, x]),
       );
     });
 

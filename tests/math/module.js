@@ -1,7 +1,8 @@
 import { compileAssembly } from "../support/assembly.js";
 
 export const BINARY = ["remainder", "atan2", "pow", "hypot"];
-export const UNARY = "sign cbrt exp log log10 sin cos tan asin acos atan sinh cosh tanh".split(" ");
+export const UNARY =
+  "sign cbrt exp expm1 log log10 log1p sin cos tan asin acos atan sinh cosh tanh".split(" ");
 export const NAMES = [...UNARY, ...BINARY];
 export const ARRAYS = { f32: Float32Array, f64: Float64Array };
 export const TYPES = Object.keys(ARRAYS);
