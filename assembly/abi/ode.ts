@@ -1,7 +1,11 @@
-import * as block from "../ode/block";
-import { drive } from "../ode/driver";
-import { HostedRun } from "../ode/hosted-run";
-import { abandon, begin } from "../ode/lanes";
+import { Scale } from "../ode/control/scale";
+import { takeGridStep, tryStep } from "../ode/drive/attempt";
+import { abandon, begin, drive } from "../ode/drive/driver";
+import { Series } from "../ode/drive/inputs";
+import { Member, Roster } from "../ode/drive/lane";
+import { headerBytes, layOut, open } from "../ode/drive/set-up";
+import { EventRule, SwitchRule, TriggerRule } from "../ode/events/rules";
+import { Crossing, History, Mode } from "../ode/events/watch";
 import { Bs3Method } from "../ode/methods/bs3";
 import { Dopri5Method } from "../ode/methods/dopri5";
 import { EulerMethod } from "../ode/methods/euler";
@@ -13,19 +17,27 @@ import { Rodas5pMethod } from "../ode/methods/rodas5p";
 import { Tsit5Method } from "../ode/methods/tsit5";
 import { VerletMethod } from "../ode/methods/verlet";
 import { Vern7Method } from "../ode/methods/vern7";
-import { Crossing, Entry, EventRule, layOut, Member, Series } from "../ode/run";
-import { Status } from "../ode/status";
-import { TableauHeader } from "../ode/tableau";
+import * as block from "../ode/run/block";
+import { Entry, Log } from "../ode/run/log";
+import { Status } from "../ode/run/status";
+import { layOutInterpolant } from "../ode/step/interpolant";
+import { readMethod } from "../ode/step/kinds";
+import { Method, methodOf } from "../ode/step/method";
+import { TableauHeader } from "../ode/step/tableau";
+import { describeTableau, disturbMember, setMemberTime } from "../ode/systems/entries";
+import { HostedSystem } from "../ode/systems/hosted";
+import { TracedSystem } from "../ode/systems/traced";
 
-export { Buffer, Control, Feature, Row, Task } from "../ode/block";
-export * from "../ode/defaults";
-export { NEAR_ZERO } from "../ode/event-search";
-export { Bank } from "../ode/hosted-run";
-export { MAX_STAGES } from "../ode/tableau";
-export { InputRow } from "../ode/run";
-export { MAX_IMPLICIT_STATES } from "../ode/rosenbrock";
+export { InputRow } from "../ode/drive/inputs";
+export { NEAR_ZERO, Trend, WatchRow } from "../ode/events/watch";
+export { Alarm, Buffer, Row } from "../ode/run/block";
+export { Control, DEFAULT_ATOL, DEFAULT_ATOL_32, DEFAULT_MAX_STEPS, DEFAULT_RTOL, DEFAULT_RTOL_32, FOLLOW_SIZE, MAX_STATES } from "../ode/run/settings";
+export { Feature, Task } from "../ode/run/system";
+export { MAX_IMPLICIT_STATES } from "../ode/step/jacobian";
+export { MAX_STAGES } from "../ode/step/tableau";
+export { Bank } from "../ode/systems/hosted";
 
-export enum Method {
+export enum MethodId {
   Euler,
   Midpoint,
   Heun,
@@ -39,31 +51,35 @@ export enum Method {
   Verlet,
 }
 
-export function tableauOf(method: Method): TableauHeader {
+export function tableauOf(method: MethodId): TableauHeader {
   switch (method) {
-    case Method.Euler:
+    case MethodId.Euler:
       return changetype<EulerMethod>(0).tableau;
-    case Method.Midpoint:
+    case MethodId.Midpoint:
       return changetype<MidpointMethod>(0).tableau;
-    case Method.Heun:
+    case MethodId.Heun:
       return changetype<HeunMethod>(0).tableau;
-    case Method.Rk4:
+    case MethodId.Rk4:
       return changetype<Rk4Method>(0).tableau;
-    case Method.Merson:
+    case MethodId.Merson:
       return changetype<MersonMethod>(0).tableau;
-    case Method.Bs3:
+    case MethodId.Bs3:
       return changetype<Bs3Method>(0).tableau;
-    case Method.Dopri5:
+    case MethodId.Dopri5:
       return changetype<Dopri5Method>(0).tableau;
-    case Method.Tsit5:
+    case MethodId.Tsit5:
       return changetype<Tsit5Method>(0).tableau;
-    case Method.Vern7:
+    case MethodId.Vern7:
       return changetype<Vern7Method>(0).tableau;
-    case Method.Rodas5p:
+    case MethodId.Rodas5p:
       return changetype<Rodas5pMethod>(0).tableau;
     default:
       return changetype<VerletMethod>(0).tableau;
   }
+}
+
+export function describeMethod(tableau: TableauHeader): Method {
+  return describeTableau<HostedSystem>(tableau);
 }
 
 export function frameRowBytes(lanes: i32): usize {
@@ -74,21 +90,53 @@ export function bufferBytes(states: i32, rowBytes: usize): usize {
   return block.bufferBytes(states, rowBytes);
 }
 
-export function layOutRun(run: HostedRun, base: usize): f64 {
+export function runHeaderBytes(): usize {
+  return headerBytes<HostedSystem>();
+}
+
+export function openRun(address: usize): void {
+  open<HostedSystem>(address);
+}
+
+export function layOutRun(run: HostedSystem, base: usize): f64 {
   return layOut(run, base);
 }
 
-export function beginRun(run: HostedRun): void {
+export function beginRun(run: HostedSystem): void {
   begin(run);
 }
 
-export function driveRun(run: HostedRun): Status {
+export function driveRun(run: HostedSystem): Status {
   return drive(run);
 }
 
-export function abandonRun(run: HostedRun, status: Status): void {
+export function abandonRun(run: HostedSystem, status: Status): void {
   abandon(run, status);
 }
 
-/** Never called: it names the structs that the host reaches through untyped pointers. */
-export function runStructs(_a: Member, _b: Crossing, _c: EventRule, _d: Series, _e: Entry): void {}
+export function moveMember(run: HostedSystem, member: i32, t: f64): void {
+  setMemberTime(run, member, t);
+}
+
+export function disturbTrigger(run: HostedSystem, member: i32, trigger: i32): void {
+  disturbMember(run, member, trigger);
+}
+
+/**
+ * Reports the arithmetic of Task.Step, or with `repeats` of Task.Steps, to the host. The run has its
+ * Shape and Settings, and `scratch` is 4 KiB of zeroed memory. Addresses are those of one float64 lane.
+ */
+export function traceStep(run: HostedSystem, scratch: usize, repeats: bool): void {
+  const s = changetype<TracedSystem>(run),
+    method = methodOf(s);
+  readMethod(s, method, changetype<TableauHeader>(s.settings.tableau));
+  s.cursor = scratch;
+  layOutInterpolant(s, method);
+  block.layOutBlock(s, s.shape.surveys ? method.degree : 0, method.slopes);
+  if (repeats) takeGridStep(s);
+  else tryStep(s);
+}
+
+/** Never called: these name the structs that the host reaches through untyped pointers. */
+export function runStructs(_a: Log, _b: Entry, _c: Roster, _d: Member, _e: Scale, _f: Series): void {}
+export function eventStructs(_a: History, _b: Crossing, _c: Mode, _d: EventRule, _e: TriggerRule, _f: SwitchRule): void {}

@@ -9,5 +9,5 @@ export { Rodas5p } from "./methods/rodas5p";
 export { Tsit5 } from "./methods/tsit5";
 export { Verlet } from "./methods/verlet";
 export { Vern7 } from "./methods/vern7";
-export { Scalar } from "./static-block";
-export { Status } from "./status";
+export { Scalar } from "./systems/static";
+export { Status } from "./run/status";

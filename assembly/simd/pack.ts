@@ -1,10 +1,12 @@
 // Lane-wise arithmetic on a pack V of floats T. V is v128, or T itself: the same generic body
 // then serves a loop's scalar tail and engines without SIMD, with the same bits.
+// V may also be a class that records what is done to it, with operators and the methods used here.
 // A mask is a pack whose lanes have all bits set or none.
 
 @inline
 export function splat<T, V>(value: T): V {
   if (isVector<V>()) return v128.splat<T>(value);
+  else if (isReference<V>()) return changetype<V>(0).constant(value);
   else return value;
 }
 
@@ -41,6 +43,7 @@ export function negate<T, V>(a: V): V {
 @inline
 export function absolute<T, V>(a: V): V {
   if (isVector<V>()) return v128.abs<T>(a);
+  else if (isReference<V>()) return a.abs();
   else return abs<T>(a);
 }
 
@@ -62,6 +65,13 @@ export function roundUp<T, V>(a: V): V {
   else return ceil<T>(a);
 }
 
+/** Halves go to the even neighbour. */
+@inline
+export function roundToNearest<T, V>(a: V): V {
+  if (isVector<V>()) return v128.nearest<T>(a);
+  else return nearest<T>(a);
+}
+
 /** NaN if either is NaN. */
 @inline
 export function minimum<T, V>(a: V, b: V): V {
@@ -73,6 +83,7 @@ export function minimum<T, V>(a: V, b: V): V {
 @inline
 export function maximum<T, V>(a: V, b: V): V {
   if (isVector<V>()) return v128.max<T>(a, b);
+  else if (isReference<V>()) return a.max(b);
   else return max<T>(a, b);
 }
 
@@ -80,7 +91,15 @@ export function maximum<T, V>(a: V, b: V): V {
 @inline
 export function larger<T, V>(a: V, b: V): V {
   if (isVector<V>()) return v128.pmax<T>(a, b);
+  else if (isReference<V>()) return a.larger(b);
   else return select<T>(b, a, a < b);
+}
+
+/** b < a ? b : a. */
+@inline
+export function smaller<T, V>(a: V, b: V): V {
+  if (isVector<V>()) return v128.pmin<T>(a, b);
+  else return select<T>(b, a, b < a);
 }
 
 @inline

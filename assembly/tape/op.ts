@@ -14,10 +14,14 @@ export enum Op {
   Sqrt,
   Floor,
   Ceil,
+  /** Halves go to the even neighbour. */
+  Round,
   Min,
   Max,
   /** a < b ? b : a. */
   Larger,
+  /** b < a ? b : a. */
+  Smaller,
   Less,
   LessEqual,
   Equal,
@@ -27,9 +31,13 @@ export enum Op {
   Sign,
   /** Floored: the result has the sign of the divisor. */
   Remainder,
+  /** A triangle wave of slope ±1 that is zero at the whole numbers, and rises at 0. */
+  Zigzag,
   Cbrt,
   Exp,
+  Expm1,
   Log,
+  Log1p,
   Log10,
   Sin,
   Cos,
@@ -45,4 +53,5 @@ export enum Op {
   Hypot,
   /** Rounds float64 lanes to float32 lanes. */
   Narrow,
+  Widen,
 }

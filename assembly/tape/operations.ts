@@ -1,7 +1,7 @@
 // Every operation of an expression, by the name that bindings/expr/operations.ts gives it.
 // The interpreter and printed source both call these, so they agree to the bit.
 
-import { and, choose, equalMask, lessEqualMask, lessMask, notEqualMask, splat } from "../simd/pack";
+import { and, choose, multiply, roundToNearest, subtract, equalMask, lessEqualMask, lessMask, notEqualMask, splat } from "../simd/pack";
 
 export {
   absolute as abs,
@@ -13,7 +13,9 @@ export {
   multiply,
   negate,
   roundDown as floor,
+  roundToNearest as round,
   roundUp as ceil,
+  smaller,
   splat,
   squareRoot as sqrt,
   subtract,
@@ -27,9 +29,11 @@ export {
   cos,
   cosh,
   exp,
+  expm1,
   hypot,
   log,
   log10,
+  log1p,
   pow,
   remainder,
   sign,
@@ -67,6 +71,20 @@ export function notEqual<T, V>(a: V, b: V): V {
 @inline
 export function where<T, V>(condition: V, a: V, b: V): V {
   return choose<T, V>(notEqualMask<T, V>(condition, splat<T, V>(0)), a, b);
+}
+
+@inline
+export function zigzag<T, V>(a: V): V {
+  const whole = roundToNearest<T, V>(a),
+    half = multiply<T, V>(whole, splat<T, V>(0.5));
+  const isEven = equalMask<T, V>(half, roundToNearest<T, V>(half));
+  return choose<T, V>(isEven, subtract<T, V>(a, whole), subtract<T, V>(whole, a));
+}
+
+/** Two float64 lanes from the low or the high half of a vector of float32. */
+@inline
+export function widen(a: v128, high: bool): v128 {
+  return f64x2.promote_low_f32x4(high ? i64x2.shuffle(a, a, 1, 1) : a);
 }
 
 /** Four float32 lanes from two vectors of float64. */

@@ -2,7 +2,7 @@
 // Its operands are byte offsets into banks, whose addresses the caller lists for each run.
 
 import { Op } from "./op";
-import { mapRows, narrowRow } from "./rows";
+import { mapRows, narrowRow, widenRow } from "./rows";
 
 @unmanaged
 export class Instruction {
@@ -62,7 +62,8 @@ function interpret(routine: Routine, banks: usize, lanes: u32): void {
     const a = address(banks, step.aBank, step.aOffset);
     const b = address(banks, step.bBank, step.bOffset);
     const c = address(banks, step.cBank, step.cOffset);
-    if (step.laneBytes == 8) mapRows<f64>(step.op, out, a, b, c, lanes << 3);
+    if (step.op == Op.Widen) widenRow(out, a, lanes << 3);
+    else if (step.laneBytes == 8) mapRows<f64>(step.op, out, a, b, c, lanes << 3);
     else if (step.op == Op.Narrow) narrowRow(out, a, lanes << 2);
     else mapRows<f32>(step.op, out, a, b, c, lanes << 2);
   }

@@ -13,10 +13,16 @@ function elementary<T>(op: Op, a: v128, b: v128): v128 {
       return ops.sign<T, v128>(a);
     case Op.Remainder:
       return ops.remainder<T, v128>(a, b);
+    case Op.Zigzag:
+      return ops.zigzag<T, v128>(a);
     case Op.Cbrt:
       return ops.cbrt<T, v128>(a);
     case Op.Exp:
       return ops.exp<T, v128>(a);
+    case Op.Expm1:
+      return ops.expm1<T, v128>(a);
+    case Op.Log1p:
+      return ops.log1p<T, v128>(a);
     case Op.Log:
       return ops.log<T, v128>(a);
     case Op.Log10:
@@ -131,12 +137,16 @@ function apply<T>(op: Op, a: v128, b: v128, c: usize): v128 {
       return ops.floor<T, v128>(a);
     case Op.Ceil:
       return ops.ceil<T, v128>(a);
+    case Op.Round:
+      return ops.round<T, v128>(a);
     case Op.Min:
       return ops.min<T, v128>(a, b);
     case Op.Max:
       return ops.max<T, v128>(a, b);
     case Op.Larger:
       return ops.larger<T, v128>(a, b);
+    case Op.Smaller:
+      return ops.smaller<T, v128>(a, b);
     case Op.Less:
       return ops.less<T, v128>(a, b);
     case Op.LessEqual:
@@ -177,4 +187,10 @@ export function narrowRow(out: usize, wide: usize, bytes: usize): void {
   for (let i: usize = 0; i < bytes; i += 16) {
     v128.store(out + i, ops.narrow(v128.load(wide + 2 * i), v128.load(wide + 2 * i, 16)));
   }
+}
+
+/** Turns a row of float32 into `bytes` of float64, which must not overlap it. */
+export function widenRow(out: usize, narrow: usize, bytes: usize): void {
+  for (let i: usize = 0; i < bytes; i += 16)
+    v128.store(out + i, ops.widen(v128.load64_zero(narrow + (i >> 1)), false));
 }

@@ -2,22 +2,15 @@
 
 import { OMITTED } from "../../array/storage";
 import { Allocator } from "../../memory/allocator";
-import { Feature } from "../block";
-import { Solver } from "../solver";
-import { allocateBlock } from "../static-block";
-import { Family, TableauHeader } from "../tableau";
-
-@inline
-const STAGES = 3;
+import { Feature } from "../run/system";
+import { Solver } from "../systems/solver";
+import { allocateSystem } from "../systems/static";
+import { Family, TableauHeader } from "../step/tableau";
 
 @unmanaged
 export class Bs3Method {
   @inline get features(): i32 {
     return Feature.Tolerance;
-  }
-
-  @inline get stages(): i32 {
-    return STAGES;
   }
 
   @inline get tableau(): TableauHeader {
@@ -29,7 +22,7 @@ export class Bs3Method {
 export class Bs3<T, N, S> extends Solver<T, N, S, Bs3Method> {
   /** A static extent needs no length. */
   static allocate<T, N, S>(allocator: Allocator, length: i32 = OMITTED): Bs3<T, N, S> {
-    return changetype<Bs3<T, N, S>>(allocateBlock<T, N, S, Bs3Method>(allocator, length));
+    return changetype<Bs3<T, N, S>>(allocateSystem<T, N, S, Bs3Method>(allocator, length));
   }
 }
 
@@ -37,7 +30,7 @@ export class Bs3<T, N, S> extends Solver<T, N, S, Bs3Method> {
 @lazy
 const COEFFICIENTS = memory.data<f64>([
   // family, order, stages, slopes, dense terms
-  Family.Explicit, 3, STAGES, 4, 0,
+  Family.Explicit, 3, 3, 4, 0,
   // b
   2.0 / 9, 1.0 / 3, 4.0 / 9,
   // b − b̂

@@ -3,22 +3,15 @@
 
 import { OMITTED } from "../../array/storage";
 import { Allocator } from "../../memory/allocator";
-import { Feature } from "../block";
-import { Solver } from "../solver";
-import { allocateBlock } from "../static-block";
-import { Family, TableauHeader } from "../tableau";
-
-@inline
-const STAGES = 6;
+import { Feature } from "../run/system";
+import { Solver } from "../systems/solver";
+import { allocateSystem } from "../systems/static";
+import { Family, TableauHeader } from "../step/tableau";
 
 @unmanaged
 export class Dopri5Method {
   @inline get features(): i32 {
     return Feature.Tolerance;
-  }
-
-  @inline get stages(): i32 {
-    return STAGES;
   }
 
   @inline get tableau(): TableauHeader {
@@ -30,7 +23,7 @@ export class Dopri5Method {
 export class Dopri5<T, N, S> extends Solver<T, N, S, Dopri5Method> {
   /** A static extent needs no length. */
   static allocate<T, N, S>(allocator: Allocator, length: i32 = OMITTED): Dopri5<T, N, S> {
-    return changetype<Dopri5<T, N, S>>(allocateBlock<T, N, S, Dopri5Method>(allocator, length));
+    return changetype<Dopri5<T, N, S>>(allocateSystem<T, N, S, Dopri5Method>(allocator, length));
   }
 }
 
@@ -38,7 +31,7 @@ export class Dopri5<T, N, S> extends Solver<T, N, S, Dopri5Method> {
 @lazy
 const COEFFICIENTS = memory.data<f64>([
   // family, order, stages, slopes, dense terms
-  Family.Explicit, 5, STAGES, 7, 1,
+  Family.Explicit, 5, 6, 7, 1,
   // b
   35.0 / 384, 0, 500.0 / 1113, 125.0 / 192, -2187.0 / 6784, 11.0 / 84,
   // b − b̂

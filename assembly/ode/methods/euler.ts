@@ -2,22 +2,15 @@
 
 import { OMITTED } from "../../array/storage";
 import { Allocator } from "../../memory/allocator";
-import { Feature } from "../block";
-import { Solver } from "../solver";
-import { allocateBlock } from "../static-block";
-import { Family, TableauHeader } from "../tableau";
-
-@inline
-const STAGES = 1;
+import { Feature } from "../run/system";
+import { Solver } from "../systems/solver";
+import { allocateSystem } from "../systems/static";
+import { Family, TableauHeader } from "../step/tableau";
 
 @unmanaged
 export class EulerMethod {
   @inline get features(): i32 {
     return Feature.Courant;
-  }
-
-  @inline get stages(): i32 {
-    return STAGES;
   }
 
   @inline get tableau(): TableauHeader {
@@ -29,7 +22,7 @@ export class EulerMethod {
 export class Euler<T, N, S> extends Solver<T, N, S, EulerMethod> {
   /** A static extent needs no length. */
   static allocate<T, N, S>(allocator: Allocator, length: i32 = OMITTED): Euler<T, N, S> {
-    return changetype<Euler<T, N, S>>(allocateBlock<T, N, S, EulerMethod>(allocator, length));
+    return changetype<Euler<T, N, S>>(allocateSystem<T, N, S, EulerMethod>(allocator, length));
   }
 }
 
@@ -37,7 +30,7 @@ export class Euler<T, N, S> extends Solver<T, N, S, EulerMethod> {
 @lazy
 const COEFFICIENTS = memory.data<f64>([
   // family, order, stages, slopes, dense terms
-  Family.Explicit, 1, STAGES, 2, 0,
+  Family.Explicit, 1, 1, 2, 0,
   // b
   1,
   // h·f, for the Courant limit

@@ -2,22 +2,15 @@
 
 import { OMITTED } from "../../array/storage";
 import { Allocator } from "../../memory/allocator";
-import { Feature } from "../block";
-import { Solver } from "../solver";
-import { allocateBlock } from "../static-block";
-import { Family, TableauHeader } from "../tableau";
-
-@inline
-const STAGES = 5;
+import { Feature } from "../run/system";
+import { Solver } from "../systems/solver";
+import { allocateSystem } from "../systems/static";
+import { Family, TableauHeader } from "../step/tableau";
 
 @unmanaged
 export class MersonMethod {
   @inline get features(): i32 {
     return Feature.Tolerance | Feature.Classic;
-  }
-
-  @inline get stages(): i32 {
-    return STAGES;
   }
 
   @inline get tableau(): TableauHeader {
@@ -29,7 +22,7 @@ export class MersonMethod {
 export class Merson<T, N, S> extends Solver<T, N, S, MersonMethod> {
   /** A static extent needs no length. */
   static allocate<T, N, S>(allocator: Allocator, length: i32 = OMITTED): Merson<T, N, S> {
-    return changetype<Merson<T, N, S>>(allocateBlock<T, N, S, MersonMethod>(allocator, length));
+    return changetype<Merson<T, N, S>>(allocateSystem<T, N, S, MersonMethod>(allocator, length));
   }
 }
 
@@ -37,7 +30,7 @@ export class Merson<T, N, S> extends Solver<T, N, S, MersonMethod> {
 @lazy
 const COEFFICIENTS = memory.data<f64>([
   // family, order, stages, slopes, dense terms
-  Family.Explicit, 4, STAGES, 6, 0,
+  Family.Explicit, 4, 5, 6, 0,
   // b
   1.0 / 6, 0, 0, 2.0 / 3, 1.0 / 6,
   // b − b̂

@@ -3,21 +3,14 @@
 import { OMITTED } from "../../array/storage";
 import { Allocator } from "../../memory/allocator";
 
-import { Solver } from "../solver";
-import { allocateBlock } from "../static-block";
-import { Family, TableauHeader } from "../tableau";
-
-@inline
-const STAGES = 2;
+import { Solver } from "../systems/solver";
+import { allocateSystem } from "../systems/static";
+import { Family, TableauHeader } from "../step/tableau";
 
 @unmanaged
 export class MidpointMethod {
   @inline get features(): i32 {
     return 0;
-  }
-
-  @inline get stages(): i32 {
-    return STAGES;
   }
 
   @inline get tableau(): TableauHeader {
@@ -29,7 +22,7 @@ export class MidpointMethod {
 export class Midpoint<T, N, S> extends Solver<T, N, S, MidpointMethod> {
   /** A static extent needs no length. */
   static allocate<T, N, S>(allocator: Allocator, length: i32 = OMITTED): Midpoint<T, N, S> {
-    return changetype<Midpoint<T, N, S>>(allocateBlock<T, N, S, MidpointMethod>(allocator, length));
+    return changetype<Midpoint<T, N, S>>(allocateSystem<T, N, S, MidpointMethod>(allocator, length));
   }
 }
 
@@ -37,7 +30,7 @@ export class Midpoint<T, N, S> extends Solver<T, N, S, MidpointMethod> {
 @lazy
 const COEFFICIENTS = memory.data<f64>([
   // family, order, stages, slopes, dense terms
-  Family.Explicit, 2, STAGES, 3, 0,
+  Family.Explicit, 2, 2, 3, 0,
   // b
   0, 1,
   // no error estimate

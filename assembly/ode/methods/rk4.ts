@@ -3,21 +3,14 @@
 import { OMITTED } from "../../array/storage";
 import { Allocator } from "../../memory/allocator";
 
-import { Solver } from "../solver";
-import { allocateBlock } from "../static-block";
-import { Family, TableauHeader } from "../tableau";
-
-@inline
-const STAGES = 4;
+import { Solver } from "../systems/solver";
+import { allocateSystem } from "../systems/static";
+import { Family, TableauHeader } from "../step/tableau";
 
 @unmanaged
 export class Rk4Method {
   @inline get features(): i32 {
     return 0;
-  }
-
-  @inline get stages(): i32 {
-    return STAGES;
   }
 
   @inline get tableau(): TableauHeader {
@@ -29,7 +22,7 @@ export class Rk4Method {
 export class Rk4<T, N, S> extends Solver<T, N, S, Rk4Method> {
   /** A static extent needs no length. */
   static allocate<T, N, S>(allocator: Allocator, length: i32 = OMITTED): Rk4<T, N, S> {
-    return changetype<Rk4<T, N, S>>(allocateBlock<T, N, S, Rk4Method>(allocator, length));
+    return changetype<Rk4<T, N, S>>(allocateSystem<T, N, S, Rk4Method>(allocator, length));
   }
 }
 
@@ -37,7 +30,7 @@ export class Rk4<T, N, S> extends Solver<T, N, S, Rk4Method> {
 @lazy
 const COEFFICIENTS = memory.data<f64>([
   // family, order, stages, slopes, dense terms
-  Family.Explicit, 4, STAGES, 5, 0,
+  Family.Explicit, 4, 4, 5, 0,
   // b
   1.0 / 6, 1.0 / 3, 1.0 / 3, 1.0 / 6,
   // no error estimate

@@ -1,24 +1,17 @@
 // Steinebach's Rosenbrock method Rodas5P, BIT Numer. Math. 63 (2023) 27: of order 5, stiffly
-// accurate, with an interpolant of order 4. rodas5p-coupling.ts has the rest of its coefficients.
+// accurate, with an interpolant of order 4.
 
 import { OMITTED } from "../../array/storage";
 import { Allocator } from "../../memory/allocator";
-import { Feature } from "../block";
-import { Solver } from "../solver";
-import { allocateBlock } from "../static-block";
-import { Family, TableauHeader } from "../tableau";
-
-@inline
-const STAGES = 8;
+import { Feature } from "../run/system";
+import { Solver } from "../systems/solver";
+import { allocateSystem } from "../systems/static";
+import { Family, TableauHeader } from "../step/tableau";
 
 @unmanaged
 export class Rodas5pMethod {
   @inline get features(): i32 {
     return Feature.Tolerance | Feature.Rosenbrock;
-  }
-
-  @inline get stages(): i32 {
-    return STAGES;
   }
 
   @inline get tableau(): TableauHeader {
@@ -30,7 +23,7 @@ export class Rodas5pMethod {
 export class Rodas5p<T, N, S> extends Solver<T, N, S, Rodas5pMethod> {
   /** A static extent needs no length. */
   static allocate<T, N, S>(allocator: Allocator, length: i32 = OMITTED): Rodas5p<T, N, S> {
-    return changetype<Rodas5p<T, N, S>>(allocateBlock<T, N, S, Rodas5pMethod>(allocator, length));
+    return changetype<Rodas5p<T, N, S>>(allocateSystem<T, N, S, Rodas5pMethod>(allocator, length));
   }
 }
 
@@ -38,7 +31,7 @@ export class Rodas5p<T, N, S> extends Solver<T, N, S, Rodas5pMethod> {
 @lazy
 const COEFFICIENTS = memory.data<f64>([
   // family, order, stages, slopes, dense terms
-  Family.Rosenbrock, 5, STAGES, 8, 3,
+  Family.Rosenbrock, 5, 8, 8, 3,
   // b
   -7.502846399306121, 2.561846144803919, -11.627539656261098, -0.18268767659942256,
     0.030198172008377946, 1, 1, 1,
@@ -64,4 +57,17 @@ const COEFFICIENTS = memory.data<f64>([
     0.030198172008377946, 1,
   1, -7.502846399306121, 2.561846144803919, -11.627539656261098, -0.18268767659942256,
     0.030198172008377946, 1, 1,
+  // d, C; d₀ is γ
+  0.21193756319429014,
+  -0.42387512638858027, -14.155112264123755,
+  -0.3384627126235924, -17.97296035885952, -2.859693295451294,
+  1.8046452872882734, 147.12150275711716, -1.41221402718213, 71.68940251302358,
+  2.325825639765069, 165.43517024871676, -0.4592823456491126, 42.90938336958603,
+    -5.961986721573306,
+  0, 24.854864614690072, -3.0009227002832186, 47.4931110020768, 5.5814197821558125,
+    -0.6610691825249471,
+  0, 30.91273214028599, -3.1208243349937974, 77.79954646070892, 34.28646028294783,
+    -19.097331116725623, -28.087943162872662,
+  0, 37.80277123390563, -3.2571969029072276, 112.26918849496327, 66.9347231244047,
+    -40.06618937091002, -54.66780262877968, -9.48861652309627,
 ]);

@@ -2,22 +2,15 @@
 
 import { OMITTED } from "../../array/storage";
 import { Allocator } from "../../memory/allocator";
-import { Feature } from "../block";
-import { Solver } from "../solver";
-import { allocateBlock } from "../static-block";
-import { Family, TableauHeader } from "../tableau";
-
-@inline
-const STAGES = 6;
+import { Feature } from "../run/system";
+import { Solver } from "../systems/solver";
+import { allocateSystem } from "../systems/static";
+import { Family, TableauHeader } from "../step/tableau";
 
 @unmanaged
 export class Tsit5Method {
   @inline get features(): i32 {
     return Feature.Tolerance;
-  }
-
-  @inline get stages(): i32 {
-    return STAGES;
   }
 
   @inline get tableau(): TableauHeader {
@@ -29,7 +22,7 @@ export class Tsit5Method {
 export class Tsit5<T, N, S> extends Solver<T, N, S, Tsit5Method> {
   /** A static extent needs no length. */
   static allocate<T, N, S>(allocator: Allocator, length: i32 = OMITTED): Tsit5<T, N, S> {
-    return changetype<Tsit5<T, N, S>>(allocateBlock<T, N, S, Tsit5Method>(allocator, length));
+    return changetype<Tsit5<T, N, S>>(allocateSystem<T, N, S, Tsit5Method>(allocator, length));
   }
 }
 
@@ -37,7 +30,7 @@ export class Tsit5<T, N, S> extends Solver<T, N, S, Tsit5Method> {
 @lazy
 const COEFFICIENTS = memory.data<f64>([
   // family, order, stages, slopes, dense terms
-  Family.Explicit, 5, STAGES, 7, 1,
+  Family.Explicit, 5, 6, 7, 1,
   // b
   0.09646076681806523, 0.01, 0.4798896504144996, 1.379008574103742, -3.290069515436081,
     2.324710524099774,

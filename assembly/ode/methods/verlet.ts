@@ -4,22 +4,15 @@
 
 import { OMITTED } from "../../array/storage";
 import { Allocator } from "../../memory/allocator";
-import { Feature } from "../block";
-import { Solver } from "../solver";
-import { allocateBlock } from "../static-block";
-import { Family, TableauHeader } from "../tableau";
-
-@inline
-const STAGES = 2;
+import { Feature } from "../run/system";
+import { Solver } from "../systems/solver";
+import { allocateSystem } from "../systems/static";
+import { Family, TableauHeader } from "../step/tableau";
 
 @unmanaged
 export class VerletMethod {
   @inline get features(): i32 {
     return Feature.Verlet;
-  }
-
-  @inline get stages(): i32 {
-    return STAGES;
   }
 
   @inline get tableau(): TableauHeader {
@@ -31,7 +24,7 @@ export class VerletMethod {
 export class Verlet<T, N, S> extends Solver<T, N, S, VerletMethod> {
   /** A static extent needs no length. */
   static allocate<T, N, S>(allocator: Allocator, length: i32 = OMITTED): Verlet<T, N, S> {
-    return changetype<Verlet<T, N, S>>(allocateBlock<T, N, S, VerletMethod>(allocator, length));
+    return changetype<Verlet<T, N, S>>(allocateSystem<T, N, S, VerletMethod>(allocator, length));
   }
 }
 
@@ -39,7 +32,7 @@ export class Verlet<T, N, S> extends Solver<T, N, S, VerletMethod> {
 @lazy
 const COEFFICIENTS = memory.data<f64>([
   // family, order, stages, slopes, dense terms
-  Family.Verlet, 2, STAGES, 3, 0,
+  Family.Verlet, 2, 2, 3, 0,
   // b
   0, 1,
   // no error estimate

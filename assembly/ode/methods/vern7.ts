@@ -3,22 +3,15 @@
 
 import { OMITTED } from "../../array/storage";
 import { Allocator } from "../../memory/allocator";
-import { Feature } from "../block";
-import { Solver } from "../solver";
-import { allocateBlock } from "../static-block";
-import { Family, TableauHeader } from "../tableau";
-
-@inline
-const STAGES = 10;
+import { Feature } from "../run/system";
+import { Solver } from "../systems/solver";
+import { allocateSystem } from "../systems/static";
+import { Family, TableauHeader } from "../step/tableau";
 
 @unmanaged
 export class Vern7Method {
   @inline get features(): i32 {
     return Feature.Tolerance;
-  }
-
-  @inline get stages(): i32 {
-    return STAGES;
   }
 
   @inline get tableau(): TableauHeader {
@@ -30,7 +23,7 @@ export class Vern7Method {
 export class Vern7<T, N, S> extends Solver<T, N, S, Vern7Method> {
   /** A static extent needs no length. */
   static allocate<T, N, S>(allocator: Allocator, length: i32 = OMITTED): Vern7<T, N, S> {
-    return changetype<Vern7<T, N, S>>(allocateBlock<T, N, S, Vern7Method>(allocator, length));
+    return changetype<Vern7<T, N, S>>(allocateSystem<T, N, S, Vern7Method>(allocator, length));
   }
 }
 
@@ -38,7 +31,7 @@ export class Vern7<T, N, S> extends Solver<T, N, S, Vern7Method> {
 @lazy
 const COEFFICIENTS = memory.data<f64>([
   // family, order, stages, slopes, dense terms
-  Family.Explicit, 7, STAGES, 16, 4,
+  Family.Explicit, 7, 10, 16, 4,
   // b
   0.04715561848627222, 0, 0, 0.25750564298434153, 0.2621665397741262, 0.15216092656738558,
     0.49399691700324844, -0.29430311714032503, 0.0813174723249511, 0,

@@ -1,0 +1,71 @@
+// Which of an explicit and a stiff method is the cheaper one for a member, judged now and then.
+
+import { at } from "../../memory/list";
+import { Buffer, buffer, get, getRow, Row, set, slope } from "../run/block";
+import { System } from "../run/system";
+import { jacobianColumn } from "../step/jacobian";
+import { Method, methodOf } from "../step/method";
+import { triangleRow } from "../step/tableau";
+import { toleranceOf } from "./norm";
+
+/** How many explicit steps one stiff step costs. Fusing is left out, so that back ends agree. */
+@inline
+export function costRatio(explicit: Method, stiff: Method): f64 {
+  return 3 + stiff.work / explicit.work;
+}
+
+/**
+ * Whether stability, not accuracy, limited the lane's explicit try. Its last two slopes are both at
+ * the step's end, so they estimate h·|λ| (Hairer and Wanner, section IV.2).
+ */
+export function isLimitedByStability<S extends System>(s: S, lane: i32): bool {
+  const method = methodOf(s),
+    last = method.stages - 1,
+    coefficients = triangleRow(method.rows, last) + 8;
+  let slopeGap: f64 = 0,
+    stateGap: f64 = 0,
+    bend: f64 = 0,
+    speed: f64 = 0;
+  for (let i = 0; i < s.states; i++) {
+    const weight = 1 / toleranceOf(s, i, lane);
+    if (weight > 1e150) continue;
+    let gap: f64 = 0;
+    for (let j = 0; j <= last; j++)
+      gap += (at(method.weights, j) - (j < last ? at(coefficients, j) : 0)) * get(s, slope(s, j), i, lane);
+    const first = get(s, slope(s, 0), i, lane),
+      end = get(s, slope(s, last + 1), i, lane);
+    stateGap += weight * abs(gap);
+    slopeGap += weight * abs(end - get(s, slope(s, last), i, lane));
+    bend += weight * abs(end - first);
+    speed += weight * abs(first);
+  }
+  const z = slopeGap / stateGap;
+  // At tight tolerances a fast mode limits the step inside the region of stability, while the
+  // solution itself hardly bends.
+  return z > 2.2 || (z > 0.5 && bend < 0.05 * z * speed);
+}
+
+/** The size of the fastest eigenvalue of the lane's Jacobian, by a few steps of power iteration. */
+export function fastestRate<S extends System>(s: S, lane: i32): f64 {
+  const n = s.states,
+    from = buffer(s, Buffer.Trial),
+    to = buffer(s, Buffer.Increment),
+    h = abs(getRow(s, Row.Step, lane));
+  for (let i = 0; i < n; i++) set(s, from, i, lane, toleranceOf(s, i, lane) * (i & 1 ? -0.7 : 1));
+  // The last two gains, since a complex pair makes them alternate.
+  let gain: f64 = 0,
+    lastGain: f64 = 0;
+  for (let turn = 0; turn < 4; turn++) {
+    lastGain = gain;
+    gain = 0;
+    for (let i = 0; i < n; i++) {
+      let sum: f64 = 0;
+      for (let j = 0; j < n; j++) sum += get(s, jacobianColumn(s, j), i, lane) * get(s, from, j, lane);
+      set(s, to, i, lane, h * sum);
+      gain = max(gain, abs(h * sum) / toleranceOf(s, i, lane));
+    }
+    if (!(gain > 0)) return 0;
+    for (let i = 0; i < n; i++) set(s, from, i, lane, get(s, to, i, lane) / gain);
+  }
+  return sqrt(gain * lastGain) / h;
+}

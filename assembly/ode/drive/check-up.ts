@@ -1,0 +1,78 @@
+// What is too costly to do at every step: looking for noise, and choosing between an explicit and a
+// stiff method. It goes by a member's own count of tries, so the result is the same in any lane.
+
+import { allowForNoise } from "../control/scale";
+import { costRatio, fastestRate, isLimitedByStability } from "../control/stiffness";
+import { getRow, Row } from "../run/block";
+import { Feature, has, System } from "../run/system";
+import { workspaceBytes } from "../step/kinds";
+import { Method } from "../step/method";
+import { clockAt, Dial } from "./clock";
+import { laneAt, Member, rosterOf } from "./lane";
+import { scalesOf } from "./members";
+
+/** Tries between check-ups. For explicit steps this doubles, up to eight times as many. */
+@inline
+export const EXPLICIT_INTERVAL: f64 = 64;
+@inline
+const STIFF_INTERVAL: f64 = 16;
+
+@inline
+export function triesSoFar<S extends System>(s: S, lane: i32): f64 {
+  const member = laneAt(s, lane).member;
+  return member.steps + member.rejected + clockAt(s, lane).get(Dial.Tries);
+}
+
+/** Whether the stiff method has its memory, which only a run that needs it gets. */
+export function hasStiffWorkspace<S extends System>(s: S): bool {
+  const roster = rosterOf(s),
+    stiff = roster.stiffMethod;
+  if (stiff && !stiff.workspace) stiff.workspace = s.allocateLater(workspaceBytes(s, stiff));
+  if (stiff && !stiff.workspace) roster.stiffMethod = changetype<Method>(0);
+  return changetype<usize>(roster.stiffMethod) != 0;
+}
+
+/** Has the lane's member go on with the other method. One that did not pay is tried ever later. */
+export function changeMethod<S extends System>(s: S, lane: i32, paid: bool): void {
+  const member = laneAt(s, lane).member;
+  if (member.stiff) member.setbacks = paid ? 0 : min(member.setbacks + 1, 30);
+  member.stiff = !member.stiff;
+  member.methodSince = triesSoFar(s, lane);
+  member.nextCheck = member.methodSince + (member.stiff ? STIFF_INTERVAL : EXPLICIT_INTERVAL);
+  laneAt(s, lane).changesMethod = true;
+}
+
+function shouldTurnStiff<S extends System>(s: S, member: Member, lane: i32, tries: f64): bool {
+  const roster = rosterOf(s),
+    ratio = costRatio(roster.method, roster.stiffMethod);
+  // A trial in vain then costs no more than has been spent, and its steps have room to pay.
+  const room = min(abs(laneAt(s, lane).stop - getRow(s, Row.Start, lane)), s.settings.maxDt);
+  return (
+    tries >= 8 * ratio * <f64>(1 << member.setbacks) &&
+    room > 2 * ratio * abs(getRow(s, Row.Step, lane)) &&
+    isLimitedByStability(s, lane) &&
+    hasStiffWorkspace(s)
+  );
+}
+
+/** Looks at a lane whose accepted step is still in the block. */
+export function checkUp<S extends System>(s: S, lane: i32): void {
+  const roster = rosterOf(s),
+    member = laneAt(s, lane).member,
+    now = triesSoFar(s, lane),
+    tries = now - member.methodSince,
+    t = getRow(s, Row.End, lane),
+    elapsed = abs(t - member.checkedAt);
+  if (s.followsSize) allowForNoise(s, scalesOf(s, laneAt(s, lane).index), lane);
+  member.checkedAt = t;
+  member.nextCheck = now + (member.stiff ? STIFF_INTERVAL : min(max(tries, EXPLICIT_INTERVAL), 8 * EXPLICIT_INTERVAL));
+  if (!has<S>(Feature.Stiffness) || !roster.stiffMethod) return;
+  if (!member.stiff) {
+    if (shouldTurnStiff(s, member, lane, tries)) changeMethod(s, lane, true);
+    return;
+  }
+  // An explicit step can be about 2 / rate long.
+  const gain = (elapsed / STIFF_INTERVAL) * fastestRate(s, lane) * 0.5;
+  if (gain < 0.5 * costRatio(roster.method, roster.stiffMethod))
+    changeMethod(s, lane, tries > 1.5 * STIFF_INTERVAL);
+}

@@ -1,0 +1,148 @@
+// The care that flagged lanes get: while their try is still in the block, and after it has moved on.
+
+import { crossingTime, cutSteps, enterInstant } from "../events/instant";
+import { beginSearch, search } from "../events/search";
+import { Phase, watcherAt, watches } from "../events/watch";
+import { Alarm, Buffer, buffer, get, getRow, Row, setRow } from "../run/block";
+import { logIsFull, logOf } from "../run/log";
+import { RUNNING, Status } from "../run/status";
+import { Feature, has, hasTolerance, isFixed, surveys, System } from "../run/system";
+import { methodOf } from "../step/method";
+import { checkUp, triesSoFar } from "./check-up";
+import { clockAt, Dial, flaggedLane, smallestStep } from "./clock";
+import { reviewRejection } from "./failures";
+import { laneAt, rosterOf } from "./lane";
+import { proceed } from "./restart";
+import { logSample, logSamples } from "./samples";
+
+function measureResidue<S extends System>(s: S, lane: i32): void {
+  const member = laneAt(s, lane).member,
+    clock = clockAt(s, lane),
+    size = abs(getRow(s, Row.Step, lane));
+  // In a sliver of a step, Δu is mostly rounding.
+  const usual = hasTolerance(s) ? laneAt(s, lane).unclipped : member.dt;
+  if (size < 1e-6 * usual && member.steps + clock.get(Dial.Tries) > 1) return;
+  let sum: f64 = 0;
+  for (let i = 0; i < s.states; i++)
+    sum += abs(get(s, buffer(s, Buffer.Next), i, lane) - get(s, buffer(s, Buffer.State), i, lane));
+  member.residue = sum / (size * <f64>s.states);
+}
+
+@inline
+function reviewAccepted<S extends System>(s: S, index: i32): void {
+  const lane = laneAt(s, index),
+    clock = clockAt(s, index),
+    settings = s.settings,
+    lands = clock.get(Dial.Time) == lane.stop,
+    watchesResidue = has<S>(Feature.Residue) && rosterOf(s).watchesResidue;
+  lane.interpolated = false;
+  // A step that was clipped to land says little about the size that suits the solution.
+  if (lands && !isFixed(s) && abs(getRow(s, Row.Step, index)) < lane.unclipped)
+    clock.set(Dial.Proposal, lane.unclipped);
+  if (!lands) lane.unclipped = 0;
+  if (lands || watchesResidue) measureResidue(s, index);
+  if (watchesResidue && lane.member.tries + clock.get(Dial.Tries) >= settings.minSteps) {
+    if (lane.member.residue > settings.divergenceResidue) lane.status = Status.Diverged;
+    else if (lane.member.residue < settings.convergenceResidue) lane.status = Status.Steady;
+  }
+  if (hasTolerance(s) && triesSoFar(s, index) >= lane.member.nextCheck) checkUp(s, index);
+}
+
+/** Moves the clock of a lane back to its located crossing. */
+@inline
+function cutClock<S extends System>(s: S, index: i32): void {
+  const lane = laneAt(s, index),
+    clock = clockAt(s, index),
+    theta = watcherAt(s, index).high,
+    t = crossingTime(s, index);
+  // A step that ends in an event has no residue to speak of.
+  lane.status = RUNNING;
+  if (t != clock.get(Dial.Time)) lane.partial = true;
+  clock.set(Dial.Time, t);
+  if (isFixed(s)) return;
+  // Steps far longer than the time between events would only blur where the next one is.
+  const longest = abs(getRow(s, Row.Step, index)) * max(4 * theta, 0.25);
+  clock.set(Dial.Proposal, min(clock.get(Dial.Proposal), max(longest, 16 * smallestStep(t))));
+}
+
+/** Reviews the flagged lanes' tries, and cuts their steps at the first crossing. */
+export function review<S extends System>(s: S): void {
+  const flagged = rosterOf(s).flaggedCount;
+  let searches = false;
+  if (has<S>(Feature.Members)) methodOf(s).knownSlopes = methodOf(s).slopesPerTry;
+  for (let k = 0; k < flagged; k++) {
+    const lane = flaggedLane(s, k);
+    if (!clockAt(s, lane).is(Dial.Accepted)) {
+      laneAt(s, lane).status = reviewRejection(s, lane);
+      continue;
+    }
+    laneAt(s, lane).status = RUNNING;
+    reviewAccepted(s, lane);
+    if (!watches(s) || !surveys(s) || getRow(s, Row.Alarm, lane) != Alarm.Crossing) continue;
+    beginSearch(s, lane);
+    searches = true;
+  }
+  if (!has<S>(Feature.Triggers | Feature.Switches) || !searches) return;
+  search(s);
+  let cuts = false;
+  for (let k = 0; k < flagged; k++) {
+    const lane = flaggedLane(s, k);
+    if (watcherAt(s, lane).phase != Phase.Located) continue;
+    cutClock(s, lane);
+    cuts = true;
+  }
+  if (cuts) cutSteps(s);
+}
+
+/** Logs the samples and steps of the flagged lanes. False if the log must be emptied first. */
+export function record<S extends System>(s: S): bool {
+  const flagged = rosterOf(s).flaggedCount,
+    log = logOf(s);
+  for (let k = 0; log.samples && k < flagged; k++) {
+    const lane = flaggedLane(s, k);
+    if (clockAt(s, lane).is(Dial.Accepted) && !logSamples(s, lane)) return false;
+  }
+  if (logIsFull(s)) return false;
+  for (let k = 0; log.savesSteps && k < flagged; k++) {
+    const lane = flaggedLane(s, k),
+      t = clockAt(s, lane).get(Dial.Time);
+    if (t != getRow(s, Row.Start, lane)) logSample(s, lane, 0, t, buffer(s, Buffer.Next));
+  }
+  return true;
+}
+
+/** Keeps a fixed step's count and offset true to the grid. */
+@inline
+function returnToGrid<S extends System>(s: S, index: i32): void {
+  const lane = laneAt(s, index);
+  if (lane.partial) {
+    const isCut = watches(s) && watcherAt(s, index).phase == Phase.Located;
+    setRow(s, Row.Count, index, getRow(s, Row.Count, index) - 1);
+    lane.offset += abs(getRow(s, Row.Step, index)) * (isCut ? watcherAt(s, index).high : 1);
+  } else lane.offset = 0;
+}
+
+/** Sends each flagged lane on, now that the block has moved on. */
+export function conclude<S extends System>(s: S): void {
+  const roster = rosterOf(s);
+  for (let k = 0; k < roster.flaggedCount; k++) {
+    const index = flaggedLane(s, k),
+      lane = laneAt(s, index),
+      clock = clockAt(s, index),
+      t = clock.get(Dial.Time);
+    if (clock.is(Dial.Accepted)) {
+      if (isFixed(s)) returnToGrid(s, index);
+      lane.partial = false;
+      const isCut = watches(s) && watcherAt(s, index).phase == Phase.Located;
+      const lands = has<S>(Feature.Inputs | Feature.Schedules) && t == lane.stop && t != s.settings.end;
+      if (isCut || (lands && lane.status == RUNNING)) {
+        // Landing on an input's sample is no step of the solver's choosing.
+        if (has<S>(Feature.Inputs) && lands && t == lane.nextInput) lane.member.tries--;
+        if (watches(s)) enterInstant(s, index, t);
+        lane.stale = roster.unsettled = true;
+        continue;
+      }
+    }
+    proceed(s, index);
+  }
+}

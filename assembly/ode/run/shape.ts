@@ -1,0 +1,41 @@
+/** What a system says of itself. All fields are 32 bits wide, so a host copies it as one list. */
+@unmanaged
+export class Shape {
+  states: i32;
+  /** The states are float32. */
+  narrow: i32;
+  /** The width of the block. With one vector or less, it holds one trajectory at a time. */
+  lanes: i32;
+  parameters: i32;
+  inputs: i32;
+  /** Rows of the frame from Row.Parameters on. */
+  rows: i32;
+  /** The equations are a graph: they have no side effects, and every Task. */
+  transparent: i32;
+  readsTime: i32;
+  /** The equations read the step's size, so no slope holds for two steps. */
+  readsStep: i32;
+  /** The system has Task.Step and Task.Steps for the settings' first method. */
+  fused: i32;
+  /** Task.Step leaves out the control points of some states that move. */
+  omitsPoints: i32;
+  /** The equations are those with their switches held, not those as written. */
+  locates: i32;
+  /** The system has Task.Survey. */
+  surveys: i32;
+  /** Operations in one evaluation of the equations, and of the watched functions. */
+  work: i32;
+  watchWork: i32;
+
+  events: i32;
+  /** The watched functions: first the events' triggers, then the switches. */
+  triggers: i32;
+  switches: i32;
+  firstWatchRow: i32;
+  /** The most events that can fire at one time. */
+  simultaneousEvents: i32;
+  /** The tables of events/rules.ts. */
+  rules: usize;
+  /** For a partitioned method, a byte for each state: 1 if it is a position. */
+  positions: usize;
+}

@@ -1,0 +1,155 @@
+// The contract between the solver and what it integrates. Functions take the system as a type
+// argument, so that its constants fold and a module links only what it uses.
+
+import { Control, Settings } from "./settings";
+import { Shape } from "./shape";
+
+/** What a system may need. Code for the rest is not linked. */
+export enum Feature {
+  /** Step control by `rtol` and `atol`. */
+  Tolerance = 1 << 0,
+  Classic = 1 << 1,
+  Courant = 1 << 2,
+  Rosenbrock = 1 << 3,
+  Verlet = 1 << 4,
+  /** Members change method as stiffness comes and goes. */
+  Stiffness = 1 << 5,
+  /** Task.Survey. */
+  Surveys = 1 << 6,
+  Triggers = 1 << 7,
+  Schedules = 1 << 8,
+  Switches = 1 << 9,
+  Sliding = 1 << 10,
+  Inputs = 1 << 11,
+  /** The system may have no fused step. */
+  Unfused = 1 << 12,
+  /** Stopping on the residue. */
+  Residue = 1 << 13,
+  /** Quiet fixed steps in one go. */
+  QuietSteps = 1 << 14,
+  /** Buffers are worked on as vectors, if the module has SIMD. */
+  Vectors = 1 << 15,
+  /** Many members, a log and a limit on work. */
+  Members = 1 << 16,
+}
+
+/** A system's computations. All read the frame, and none keeps anything between calls. */
+export enum Task {
+  /** output ← f(t, input). */
+  Slope,
+  /** The same, blended on the switches that lanes slide along. */
+  SlidingSlope,
+  /** The same, for the positions alone. */
+  Drift,
+  /** Fills the frame's rows of terms that depend on parameters alone. */
+  Setup,
+  /** `tryStep`, traced into one program. */
+  Step,
+  /** `takeGridStep`, traced and repeated `input` times. */
+  Steps,
+  /** output ← a buffer of ∂f/∂uⱼ for each state j, then one of ∂f/∂t. */
+  Jacobian,
+  /** output ← how much of f(t, input) is noise, from rounding and from the states' tolerances. */
+  Noise,
+  /** Row.Alarm ← what the step whose control points are `input` may hold. */
+  Survey,
+  /** The WatchRows from Start to Trend, over the part of that step from Row.From to Row.To. */
+  Enclose,
+  /** Row.Clearance ← how far the aimed-at functions are from crossing, at Row.To. */
+  Probe,
+  /** output ← the states at Row.To. */
+  Interpolate,
+  /** WatchRow.Value and Guard at the states `input`. */
+  Watch,
+  /** WatchRow.Value, and those from Rate on, at the states `input` with the slopes `output`. */
+  Observe,
+  /** output ← the states after the event in Row.Event. */
+  Jump,
+  Count,
+}
+
+@unmanaged
+export abstract class System {
+  shape: Shape;
+  settings: Settings;
+  /** The records of log.ts, step/, events/ and drive/, which only those read. */
+  log: usize;
+  method: usize;
+  watches: usize;
+  roster: usize;
+
+  // Where the block is; see block.ts.
+  frame: usize;
+  frameRowBytes: usize;
+  rowBytes: usize;
+  buffers: usize;
+  bufferBytes: usize;
+  controlPoints: usize;
+  slopes: usize;
+  /** The lanes that can hold a member of their own. */
+  seatCount: i32;
+  /** Task.Slope, or Task.SlidingSlope while a lane slides. */
+  slopeTask: Task;
+  /** All lanes have one step size. */
+  sharesStep: bool;
+  /** Some state's tolerance follows its size. */
+  followsSize: bool;
+  /** Operations so far in this call. */
+  work: f64;
+  /** The next free address, while the run is laid out. */
+  cursor: u64;
+
+  /** A constant: the Features that the system may need. */
+  abstract get features(): i32;
+  /** These three repeat `shape`, as constants where the system can. */
+  abstract get states(): i32;
+  abstract get narrow(): bool;
+  abstract get lanes(): i32;
+
+  abstract evaluate(task: Task, input: usize, output: usize): void;
+
+  /** Zeroed memory for the stiff method, or 0. If this folds to −1, it is part of the layout. */
+  abstract allocateLater(bytes: f64): usize;
+}
+
+/** Whether the system may need any of `features`. A system can also list `unusedFeatures`. */
+@inline
+export function has<S extends System>(features: Feature): bool {
+  // The first test is a constant, so that the compiler never reaches the tables of what it lacks.
+  return (
+    (changetype<S>(0).features & features) != 0 &&
+    (!isDefined(changetype<S>(0).unusedFeatures) ||
+      (changetype<S>(0).features & features & ~changetype<S>(0).unusedFeatures) != 0)
+  );
+}
+
+/** Folds to true for a system that has no controller. */
+@inline
+export function isFixed<S extends System>(s: S): bool {
+  return (
+    !has<S>(Feature.Tolerance | Feature.Classic | Feature.Courant) ||
+    s.settings.control == Control.Fixed
+  );
+}
+
+@inline
+export function hasTolerance<S extends System>(s: S): bool {
+  return has<S>(Feature.Tolerance) && s.settings.control == Control.Tolerance;
+}
+
+@inline
+export function surveys<S extends System>(s: S): bool {
+  return has<S>(Feature.Surveys) && s.shape.surveys != 0;
+}
+
+@inline
+export function seats<S extends System>(s: S): i32 {
+  return ASC_FEATURE_SIMD && has<S>(Feature.Members) ? s.seatCount : 1;
+}
+
+/** Takes the next `bytes` of the memory that is being laid out. */
+export function take(s: System, bytes: u64): usize {
+  const start = <usize>s.cursor;
+  s.cursor += (bytes + 15) & ~15;
+  return start;
+}

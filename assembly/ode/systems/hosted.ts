@@ -1,0 +1,85 @@
+// The core's system: its sizes and its computations come from the host at run time.
+
+import { recordAt } from "../../memory/list";
+import { SparseMatrix } from "../../sparse/matrix";
+import { multiplyVector } from "../../sparse/product";
+import { Op } from "../../tape/op";
+import { Routine, runRoutine } from "../../tape/routine";
+import { mapRows } from "../../tape/rows";
+import { Row, row } from "../run/block";
+import { System, Task } from "../run/system";
+
+/** Has the host compute Task.Slope. The time goes by address, since a float would be boxed. */
+@external("host", "callBack")
+declare function callBack(time: usize, input: usize, output: usize): void;
+
+/** Has the host fill in a task's Routine, which few runs need. */
+@external("host", "provideRoutine")
+declare function provideRoutine(task: Task): void;
+
+@external("host", "provideMemory")
+declare function provideMemory(bytes: f64): usize;
+
+/** The addresses that a model's routines see. Bank 0 is the interpreter's. */
+export enum Bank {
+  Frame = 1,
+  Buffers,
+  Input,
+  Output,
+}
+
+@unmanaged
+export class HostedSystem extends System {
+  /** A model's Routine for each Task. 0 for a callback or a linear system. */
+  routines: usize;
+  /** u' = matrix·u + source, where the source is a buffer. */
+  matrix: SparseMatrix;
+  source: usize;
+
+  // In the order of Bank.
+  scratchBank: usize;
+  frameBank: usize;
+  buffersBank: usize;
+  inputBank: usize;
+  outputBank: usize;
+
+  @inline get features(): i32 {
+    return -1;
+  }
+
+  @inline get states(): i32 {
+    return this.shape.states;
+  }
+
+  @inline get narrow(): bool {
+    return this.shape.narrow != 0;
+  }
+
+  @inline get lanes(): i32 {
+    return this.shape.lanes;
+  }
+
+  evaluate(task: Task, input: usize, output: usize): void {
+    if (this.routines) {
+      const routine = recordAt<Routine>(this.routines, task);
+      if (!routine.slot && !routine.end) provideRoutine(task);
+      this.frameBank = this.frame;
+      this.buffersBank = this.buffers;
+      this.inputBank = input;
+      this.outputBank = output;
+      const banks = changetype<usize>(this) + offsetof<HostedSystem>("scratchBank");
+      runRoutine(routine, banks, this.lanes, <i32>input);
+    } else if (task != Task.Slope) return;
+    else if (!this.matrix) callBack(row(this, Row.Time), input, output);
+    else {
+      multiplyVector(this.matrix, output, input);
+      if (!this.source) return;
+      if (this.narrow) mapRows<f32>(Op.Add, output, output, this.source, output, this.bufferBytes);
+      else mapRows<f64>(Op.Add, output, output, this.source, output, this.bufferBytes);
+    }
+  }
+
+  @inline allocateLater(bytes: f64): usize {
+    return bytes ? provideMemory(bytes) : 0;
+  }
+}
