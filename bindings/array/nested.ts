@@ -6,7 +6,7 @@ import { checkRoom } from "../runtime/memory.js";
 import { show } from "../runtime/validate.js";
 import { readElement, type Scalar } from "./dtype.js";
 import { MAX_RANK } from "./layout.js";
-import type { ReadonlyNDArray } from "./ndarray.js";
+import type { Strided } from "./strided.js";
 import { checkAttached } from "./typed.js";
 import type { Shape } from "./types.js";
 
@@ -42,11 +42,7 @@ export function leavesOf(
   return leaves;
 }
 
-export function toNested(
-  a: ReadonlyNDArray,
-  where: string,
-  present?: (value: Scalar) => unknown,
-): unknown {
+export function toNested(a: Strided, where: string, present?: (value: Scalar) => unknown): unknown {
   const {
     type,
     layout: { shape, strides },
@@ -69,7 +65,7 @@ export function toNested(
 export const toJsonValue = (value: Scalar): unknown =>
   typeof value === "boolean" || Number.isFinite(value) ? value : `${value}`;
 
-export function toText(a: ReadonlyNDArray): string {
+export function toText(a: Strided): string {
   const {
     type,
     layout: { shape, strides, size },

@@ -4,11 +4,11 @@ import { AXES_OFFSET, Op, Operand, RECORD_BYTES, Walk } from "../generated/abi.j
 import { core } from "../runtime/core.js";
 import { views } from "../runtime/memory.js";
 import { writeElement, type ElementType, type Scalar } from "./dtype.js";
-import type { ReadonlyNDArray } from "./ndarray.js";
+import type { Strided } from "./strided.js";
 import type { Shape } from "./types.js";
 
 /** An array or a single value. */
-export type Source = ReadonlyNDArray | Scalar;
+export type Source = Strided | Scalar;
 
 let address = 0;
 
@@ -65,7 +65,7 @@ export function writeSource(
 
 /** out ← op(sources), computed in `type`. The sources broadcast to `out` and do not clash with it. */
 export function mapInto(
-  out: ReadonlyNDArray,
+  out: Strided,
   op: number,
   type: ElementType,
   sources: readonly Source[],
@@ -79,16 +79,14 @@ export function mapInto(
 }
 
 /** out ← source, cast to out's dtype. */
-export function copyInto(out: ReadonlyNDArray, source: Source, where: string): void {
+export function copyInto(out: Strided, source: Source, where: string): void {
   mapInto(out, Op.Copy, out.type, [source], where);
 }
 
 /** Whether two arrays may share an element. */
-export function overlaps(a: ReadonlyNDArray, b: ReadonlyNDArray): boolean {
-  const reach = (
-    { layout: { shape, strides, offset } }: ReadonlyNDArray,
-    side: typeof Math.min,
-  ): number => shape.reduce((end, n, axis) => end + side(0, (n - 1) * strides[axis]), offset);
+export function overlaps(a: Strided, b: Strided): boolean {
+  const reach = ({ layout: { shape, strides, offset } }: Strided, side: typeof Math.min): number =>
+    shape.reduce((end, n, axis) => end + side(0, (n - 1) * strides[axis]), offset);
   return (
     a.storage === b.storage &&
     reach(a, Math.min) <= reach(b, Math.max) &&
@@ -97,7 +95,7 @@ export function overlaps(a: ReadonlyNDArray, b: ReadonlyNDArray): boolean {
 }
 
 /** Whether writing `out` element by element could change `source` before it is read. */
-export function clashes(out: ReadonlyNDArray, source: Source): boolean {
+export function clashes(out: Strided, source: Source): boolean {
   if (typeof source !== "object" || source.storage !== out.storage) return false;
   const [a, b] = [out.layout, source.layout];
   const aligned =

@@ -1,12 +1,8 @@
 import { mkdir, rename, rm, stat, writeFile } from "node:fs/promises";
 import { resolve } from "node:path";
 import { checkOptions, reject } from "../runtime/validate.js";
-import {
-  checkModuleOptions,
-  makeArtefacts,
-  MODULE_OPTIONS,
-  type ModuleOptions,
-} from "./artefacts.js";
+import { checkModuleOptions, MODULE_OPTIONS, type ModuleOptions } from "./artefacts.js";
+import { makeArtefacts } from "./make-artefacts.js";
 import { BuildError } from "./errors.js";
 
 /** The options of `build`. */

@@ -1,10 +1,9 @@
 import type * as AS from "assemblyscript";
 import { basename, dirname, resolve } from "node:path";
 import { asBindSection } from "./as-bind-section.js";
-import { runCompiler } from "./compiler.js";
+import { type Compiler, runCompiler } from "./compiler.js";
 import { describeBound } from "./describe-bound.js";
 import { LIBRARY } from "./describe-library.js";
-import type { Compiler } from "./describe.js";
 import { type BoundModule, passesManaged, SUPPORT_FILE } from "./description.js";
 import { emitSupport } from "./emit-support.js";
 

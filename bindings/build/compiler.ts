@@ -5,9 +5,11 @@ import { existsSync } from "node:fs";
 import { readFile } from "node:fs/promises";
 import { dirname, isAbsolute, join, relative, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
-import type { Compiler } from "./describe.js";
 import { decodeText } from "../runtime/text.js";
 import { BuildError, DescriptionError, type Problem } from "./errors.js";
+
+/** The compiler is an optional peer, so it is loaded on demand and handed to those who need it. */
+export type Compiler = typeof AS;
 
 export interface CompilerRun {
   /** The folder that `entries` and the paths in abort messages are relative to. */

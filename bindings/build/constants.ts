@@ -1,7 +1,7 @@
 // The values of constant expressions. The compiler keeps them only for what it happened to inline.
 
 import type * as AS from "assemblyscript";
-import type { Compiler } from "./describe.js";
+import type { Compiler } from "./compiler.js";
 
 type Value = number | bigint | undefined;
 

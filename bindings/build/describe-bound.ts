@@ -9,7 +9,8 @@ import {
   LIBRARY,
   libraryName,
 } from "./describe-library.js";
-import { type Compiler, Describer, docOf } from "./describe.js";
+import type { Compiler } from "./compiler.js";
+import { Describer, docOf } from "./describe.js";
 import {
   type BoundModule,
   innermost,

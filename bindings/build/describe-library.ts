@@ -2,7 +2,7 @@
 
 import type * as AS from "assemblyscript";
 import { extentValue } from "./constants.js";
-import type { Compiler } from "./describe.js";
+import type { Compiler } from "./compiler.js";
 import type { ArrayDescription, SegmentsClass, StructDescription } from "./description.js";
 import { DescriptionError } from "./errors.js";
 import { primitive } from "./primitives.js";

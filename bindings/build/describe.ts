@@ -1,4 +1,5 @@
 import type * as AS from "assemblyscript";
+import type { Compiler } from "./compiler.js";
 import { constantOf, enumMembers } from "./constants.js";
 import type {
   FunctionDescription,
@@ -7,9 +8,6 @@ import type {
   TypeDescription,
 } from "./description.js";
 import { errorAt } from "./errors.js";
-
-/** The compiler is an optional peer, so callers load it and hand it in. */
-export type Compiler = typeof AS;
 
 /** Reads what a compiled program exports, and the structs and enums that those exports reach. */
 export function describeProgram(as: Compiler, program: AS.Program): ModuleDescription {

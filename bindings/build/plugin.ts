@@ -2,12 +2,8 @@ import { existsSync } from "node:fs";
 import { readFile, writeFile } from "node:fs/promises";
 import { dirname, isAbsolute, resolve } from "node:path";
 import { checkOptions, reject } from "../runtime/validate.js";
-import {
-  checkModuleOptions,
-  makeArtefacts,
-  MODULE_OPTIONS,
-  type ModuleOptions,
-} from "./artefacts.js";
+import { checkModuleOptions, MODULE_OPTIONS, type ModuleOptions } from "./artefacts.js";
+import { makeArtefacts } from "./make-artefacts.js";
 import { BuildError } from "./errors.js";
 
 /** The options of the `gridstep` plugin. */
