@@ -24,11 +24,17 @@ const external = (id) => /^[\w@]/.test(id) && !id.startsWith("bindings/");
 const compile = () =>
   typescript({ include: ["bindings/**/*.ts"], noEmitOnError: true, rootDir: ".", outDir: "dist" });
 
-/** Replaces the inlined core by another way to get the module. */
-const coreFrom = (source) => ({
-  name: "core-module",
-  resolveId: (id) => (id.endsWith("/core-module.js") ? "\0core-module" : null),
-  load: (id) => (id === "\0core-module" ? source : null),
+/** Puts the whole module that `load` gives in the place of every part of the core. */
+const wholeCore = (load) => ({
+  name: "whole-core",
+  transform(code, id) {
+    if (!/generated.parts\.ts$/.test(id)) return null;
+    const names = code.match(/(?<=^export const )\w+/gm).map((name) => `whole as ${name}`);
+    return `import { startCore } from "../runtime/instance.js";
+      const load = ${load};
+      const whole = () => startCore(load);
+      export { ${names.join(", ")} };`;
+  },
 });
 
 /** Node parses every byte of an import, and ASCII quicker. Editors read the declarations' comments. */
@@ -106,19 +112,8 @@ export default [
     output: { ...output, manualChunks },
   },
   {
-    // Workers may not compile bytes inside a request, so their bundle imports the module.
-    input: { workerd: entries.index },
-    external: (id) => external(id) || id === "./core.wasm",
-    makeAbsoluteExternalsRelative: false,
-    plugins: [
-      coreFrom('import module from "./core.wasm"; export const coreModule = () => module;'),
-      compile(),
-    ],
-    output,
-  },
-  {
     input: modelRuntime,
-    plugins: [coreFrom("export const coreModule = () => $compiled();"), compile()],
+    plugins: [compile(), wholeCore("() => $compiled()")],
     output,
   },
   {

@@ -33,7 +33,7 @@ const installed = Object.keys({ ...dependencies, ...devDependencies }).every((na
 if (!installed) run("npm ci --include=dev --ignore-scripts --no-dry-run");
 
 const stamp = inputs.reduce(digest, createHash("sha256")).digest("hex");
-const outputs = [STAMP, "dist/index.js", "bindings/generated/abi.ts"];
+const outputs = [STAMP, "dist/index.js", "bindings/generated/parts.ts"];
 if (!outputs.every(existsSync) || readFileSync(STAMP, "utf8") !== stamp) {
   run("npm run --silent build");
   writeFileSync(STAMP, stamp);

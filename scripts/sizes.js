@@ -11,8 +11,8 @@ import { gzipSync } from "node:zlib";
 const here = (path) => fileURLToPath(new URL(path, import.meta.url));
 const gzipped = (bytes) => gzipSync(bytes, { level: 9 }).length;
 
-async function minified(contents, resolveDir) {
-  const options = { bundle: true, minify: true, format: "esm", write: false, external: ["*.wasm"] };
+async function minified(contents, resolveDir, more) {
+  const options = { bundle: true, minify: true, format: "esm", write: false, ...more };
   return gzipped(
     (await bundle({ stdin: { contents, resolveDir }, ...options })).outputFiles[0].contents,
   );
@@ -25,8 +25,11 @@ export const standaloneInputs = {
 
 export async function measureSizes() {
   const core = gzipped(readFileSync(here("../dist/core.wasm")));
-  const worker = async (names) =>
-    core + (await minified(`export ${names} from "./workerd.js"`, here("../dist")));
+  // A Worker is this one file: esbuild has no loader for a .wasm, which wrangler would upload beside it.
+  const worker = (names) =>
+    minified(`export ${names} from "gridstep"`, here(".."), {
+      conditions: ["workerd", "worker", "browser"],
+    });
   const out = mkdtempSync(join(tmpdir(), "gridstep-"));
   try {
     const built = async ([input, options]) =>
@@ -42,7 +45,8 @@ export async function measureSizes() {
       "everything in the root import": await worker("*"),
       "standalone Merson: .wasm, not gzipped": merson.length,
       "standalone Merson: .wasm and .js":
-        gzipped(merson) + (await minified('export * from "./lorenz.js"', out)),
+        gzipped(merson) +
+        (await minified('export * from "./lorenz.js"', out, { external: ["*.wasm"] })),
       "a static array and Euler: .wasm, not gzipped": euler.length,
     };
   } finally {

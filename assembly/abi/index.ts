@@ -1,7 +1,14 @@
 // The core module's exports. This ABI is private: bindings/generated/abi.ts describes it.
+// Each file below also becomes a part of the core. Code that several parts reach goes to the first
+// of them, and the others then need that part, so what is widely shared comes first.
 
-export * from "./memory";
-export * from "./tape";
+export * from "./base";
 export * from "./array";
+export * from "./lists";
+export * from "./generate";
+export * from "./reduce";
+export * from "./matmul";
+export * from "./sparse-product";
 export * from "./sparse";
+export * from "./conjugate-gradient";
 export * from "./ode";

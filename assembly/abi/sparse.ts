@@ -1,13 +1,9 @@
-import { multiplyBlock } from "../sparse/block-product";
-import { advanceGradient, GradientSolve, GradientStatus } from "../sparse/conjugate-gradient";
 import { MatrixEntry } from "../sparse/entries";
 import { AnySegments, lengthInAnyFormat } from "../sparse/formats";
 import { SegmentLayout } from "../sparse/layout";
 import { fillMatrix, SparseMatrix } from "../sparse/matrix";
-import { multiplyVector } from "../sparse/product";
 import { reduceValues, SegmentReduction } from "../sparse/reduce";
 
-export { GradientVector } from "../sparse/conjugate-gradient";
 export { entryOrder, mergeEntries, sortEntries } from "../sparse/entries";
 export { layOut } from "../sparse/layout";
 export { listEntries, matrixElement, SLICE_ROWS } from "../sparse/matrix";
@@ -48,16 +44,4 @@ export function reduceSegments(
 
 export function storeEntries(matrix: SparseMatrix, entries: MatrixEntry): void {
   fillMatrix(matrix, changetype<usize>(entries));
-}
-
-/** Y ← A·X for `width` vectors, side by side in row-major blocks that do not overlap. */
-export function multiplySparse(matrix: SparseMatrix, y: usize, x: usize, width: i32): void {
-  if (width == 1) multiplyVector(matrix, y, x);
-  else if (matrix.valueShift == alignof<f32>()) multiplyBlock<f32>(matrix, y, x, width);
-  else multiplyBlock<f64>(matrix, y, x, width);
-}
-
-export function conjugateGradient(solve: GradientSolve): GradientStatus {
-  const isSingle = solve.matrix.valueShift == alignof<f32>();
-  return isSingle ? advanceGradient<f32>(solve) : advanceGradient<f64>(solve);
 }

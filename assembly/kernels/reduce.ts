@@ -30,8 +30,8 @@ const RESULTS = ROWS + 2 * LEAF_BYTES;
 const PARTIAL_ROWS = ROWS + 4 * LEAF_BYTES;
 
 // What the current call works on. Passing it down the recursion would double the code.
-let reduction = Reduction.Sum;
-let work = Dtype.Float64;
+let reduction: Reduction;
+let work: Dtype;
 let size = 8;
 let products = false;
 let inner = changetype<Walk>(0);

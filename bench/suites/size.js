@@ -9,7 +9,7 @@ import { fileURLToPath, pathToFileURL } from "node:url";
 import { formatTime, row, table } from "../harness.js";
 import { measureSizes } from "../../scripts/sizes.js";
 
-const TARGETS = [30_000, 40_000, 45_000, 80_000, 8000, 6000, 1500];
+const TARGETS = [30_000, 22_000, 45_000, 80_000, 8000, 6000, 1500];
 const against = (value, target, text) => `${text}${value > target ? " (missed)" : ""}`;
 
 const sizes = await measureSizes();

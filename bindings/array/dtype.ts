@@ -1,5 +1,5 @@
 import { Dtype } from "../generated/abi.js";
-import { core } from "../runtime/core.js";
+import { arrayPart } from "../generated/parts.js";
 import { views } from "../runtime/memory.js";
 import { checkChoice, reject } from "../runtime/validate.js";
 
@@ -128,7 +128,7 @@ export const typeOfScalar = (value: unknown): ElementType =>
 /** `value` as the dtype's typed array takes it, or an `ArgumentError` if it does not fit. */
 export function encode(type: ElementType, value: unknown, where: string): number | bigint {
   if (!isScalar(value)) reject(`${where}: a value`, "a number", value);
-  if (isFloat(type)) return type.size === 2 ? core().toHalf(Number(value)) : Number(value);
+  if (isFloat(type)) return type.size === 2 ? arrayPart().toHalf(Number(value)) : Number(value);
   const signed = type.kind === "int";
   const end =
     type.code === Dtype.Bool
@@ -157,7 +157,7 @@ export function heapOf(type: ElementType): ElementType["heap"] {
 export function readElement(type: ElementType, pointer: number): Scalar {
   const raw = heapOf(type)[(pointer / type.size) >>> 0];
   if (type.code === Dtype.Bool) return raw !== 0;
-  return type.code === Dtype.Float16 ? core().fromHalf(raw as number) : raw;
+  return type.code === Dtype.Float16 ? arrayPart().fromHalf(raw as number) : raw;
 }
 
 export function writeElement(

@@ -11,7 +11,7 @@ import {
   Slot,
   WORKSPACE_BYTES,
 } from "../generated/abi.js";
-import { core } from "../runtime/core.js";
+import { arrayPart } from "../generated/parts.js";
 import { ArgumentError } from "../runtime/errors.js";
 import { views, withScratch } from "../runtime/memory.js";
 import { settings } from "../runtime/settings.js";
@@ -137,7 +137,7 @@ function run(
     const rows = code + (tape?.bytes(lanes) ?? 0);
     u32[(rows + count * 8 * lanes) / 4 + count + 1] = fixed;
     const granule = (work === Dtype.Float32 ? 4 : 2) * (tape ? 1 : VECTORS);
-    core().mapBlocks(walk, -1, routine, work, rows, lanes, granule);
+    arrayPart().mapBlocks(walk, -1, routine, work, rows, lanes, granule);
   };
   if (bytesFor(lanes) <= WORKSPACE_BYTES) runAt(workspace());
   else withScratch(bytesFor(lanes), "kernel", runAt);

@@ -1,7 +1,7 @@
 // Index lists: flat indices in row-major order, or for a vector its own indices.
 
 import { Dtype, Op } from "../generated/abi.js";
-import { core } from "../runtime/core.js";
+import { listsPart } from "../generated/parts.js";
 import { IndexError } from "../runtime/errors.js";
 import { reject } from "../runtime/validate.js";
 import { uninitialised, withContiguous } from "./allocate.js";
@@ -24,7 +24,7 @@ export function nonzero(mask: ReadonlyNDArray): NDArray<"int32", [number]> {
   checkArray(mask, "nonzero: mask");
   return withContiguous(mask, elementTypes[Dtype.Bool], where, (flags) => {
     const list = (to: number): number =>
-      core().listTrue(to, flags.pointer(where), flags.size, firstFlatIndex(mask.layout.base));
+      listsPart().listTrue(to, flags.pointer(where), flags.size, firstFlatIndex(mask.layout.base));
     return filled(uninitialised(elementTypes[Dtype.Int32], [list(0)], where), (result) =>
       list(result.pointer(where)),
     );
@@ -55,7 +55,7 @@ function moveListed(
   const walk = workspace();
   writeWalk(walk, shape, 1);
   writeSource(walk, 0, a, a.type, where);
-  const bad = core().moveListed(
+  const bad = listsPart().moveListed(
     walk,
     size,
     first,
@@ -122,6 +122,6 @@ export function arrayEqual(a: ReadonlyNDArray, b: ReadonlyNDArray): boolean {
   );
   return withTemporary(
     differences,
-    () => !core().listTrue(0, differences.pointer(where), differences.size, 0),
+    () => !listsPart().listTrue(0, differences.pointer(where), differences.size, 0),
   );
 }

@@ -1,5 +1,5 @@
 import { Dtype, Reduction } from "../generated/abi.js";
-import { core } from "../runtime/core.js";
+import { matmulPart, reducePart } from "../generated/parts.js";
 import { ShapeError } from "../runtime/errors.js";
 import { show } from "../runtime/validate.js";
 import { uninitialised } from "./allocate.js";
@@ -68,7 +68,7 @@ function multiplyByDots(
     );
     writeOperand(elements, i, factor.type, pointer, [shape[inner]], [strides[inner]]);
   });
-  core().reduce(
+  reducePart().reduce(
     outer,
     elements,
     Reduction.Dot,
@@ -108,7 +108,7 @@ function multiply(c: NDArray, a: ReadonlyNDArray, b: ReadonlyNDArray, type: Elem
   if (c.type !== work) return viaTemporary(c, work, "matmul", (to) => multiply(to, a, b, work));
   const walk = workspace();
   writeWalk(walk, rows ? shape.filter((_, axis) => axis !== rows) : [shape[1]], 3);
-  core().multiplyBatch(
+  matmulPart().multiplyBatch(
     walk,
     m,
     k,

@@ -1,5 +1,5 @@
 import { Distribution } from "../generated/abi.js";
-import { core } from "../runtime/core.js";
+import { arrayPart, generatePart } from "../generated/parts.js";
 import { ArgumentError } from "../runtime/errors.js";
 import { checkOptions, reject } from "../runtime/validate.js";
 import {
@@ -45,7 +45,11 @@ export class Random {
     checkOptions(where, options, [...ARRAY_OPTIONS, "low", "high"]);
     const type = floatTypeNamed(options.dtype, where);
     const round = (x: number): number =>
-      type.size === 8 ? x : type.size === 4 ? Math.fround(x) : core().fromHalf(core().toHalf(x));
+      type.size === 8
+        ? x
+        : type.size === 4
+          ? Math.fround(x)
+          : arrayPart().fromHalf(arrayPart().toHalf(x));
     const low = round(checkFinite("uniform: low", options.low ?? 0));
     const high = round(checkFinite("uniform: high", options.high ?? 1));
     checkRange(low, high, type, where);
@@ -112,12 +116,12 @@ export class Random {
     span = 0n,
   ): never {
     return generate(type, checkShape(shape, where), options, where, (out, size) => {
-      this.state = core().draw(out, size, this.state, distribution, a, b, low, span);
+      this.state = generatePart().draw(out, size, this.state, distribution, a, b, low, span);
     }) as never;
   }
 }
 
 /** A generator whose numbers depend only on `seed`, an integer that is taken modulo 2⁶⁴. */
 export function random(seed: number | bigint): Random {
-  return new Random(core().scramble(checkWhole("random: seed", seed)));
+  return new Random(generatePart().scramble(checkWhole("random: seed", seed)));
 }

@@ -1,5 +1,5 @@
 import { Dtype, Op } from "../generated/abi.js";
-import { core } from "../runtime/core.js";
+import { generatePart } from "../generated/parts.js";
 import { checkInteger, checkOptions, isRecord, reject } from "../runtime/validate.js";
 import { type DTypeOf } from "./create.js";
 import {
@@ -62,7 +62,7 @@ export function arange(...args: unknown[]): NDArray {
     if (count) encode(type, first + BigInt(count - 1) * stride, where);
   }
   const ramp = (from: number, by: number): NDArray =>
-    generate(type, [count], options, where, (out) => core().sequence(out, count, from, by));
+    generate(type, [count], options, where, (out) => generatePart().sequence(out, count, from, by));
   if (!isBig(type)) return ramp(Number(start), Number(step));
   // In wrapping 64-bit arithmetic, which is exact where float64 is not.
   return filled(ramp(0, 1), (result) => {
@@ -86,7 +86,7 @@ export function linspace<N extends number, D extends FloatDType = "float64">(
     checkFinite("linspace: stop − start", span) /
     Math.max(checkInteger("linspace: count", count) - 1, 1);
   const result = generate(type, [count], options, where, (out) =>
-    core().sequence(out, count, start, step),
+    generatePart().sequence(out, count, start, step),
   );
   if (count > 1) result.setFlat(count - 1, stop);
   return result as never;

@@ -1,7 +1,7 @@
 // Describes operands to the core. Nothing may run between writing a walk and the call that uses it.
 
 import { AXES_OFFSET, Op, Operand, RECORD_BYTES, Walk } from "../generated/abi.js";
-import { core } from "../runtime/core.js";
+import { arrayPart } from "../generated/parts.js";
 import { views } from "../runtime/memory.js";
 import { writeElement, type ElementType, type Scalar } from "./dtype.js";
 import type { Strided } from "./strided.js";
@@ -13,7 +13,7 @@ export type Source = Strided | Scalar;
 let address = 0;
 
 /** The core's memory for one call's walks and rows. */
-export const workspace = (): number => (address ||= core().workspace());
+export const workspace = (): number => (address ||= arrayPart().workspace());
 
 /** Starts a walk at `walk` over `shape`, for `count` operands. */
 export function writeWalk(walk: number, shape: Shape, count: number): void {
@@ -75,7 +75,7 @@ export function mapInto(
   writeWalk(walk, out.layout.shape, sources.length + 1);
   writeSource(walk, 0, out, type, where);
   for (let i = 0; i < sources.length; i++) writeSource(walk, i + 1, sources[i], type, where);
-  core().mapOperation(walk, op, type.code);
+  arrayPart().mapOperation(walk, op, type.code);
 }
 
 /** out ← source, cast to out's dtype. */

@@ -1,8 +1,8 @@
 import type { FunctionDescription, ModuleDescription, TypeDescription } from "./description.js";
 
 /**
- * The raw ABI as TypeScript: signatures, enums and field offsets. It is all types and constants,
- * so it adds no bytes to a bundle.
+ * The raw ABI as TypeScript: signatures, enums and field offsets. All but `forwardImports` is types
+ * and constants, which add no bytes to a bundle.
  */
 export function emitAbi(module: ModuleDescription): string {
   const lines = ["// Generated from assembly/abi/. Do not edit.", ""];
@@ -26,7 +26,18 @@ export function emitAbi(module: ModuleDescription): string {
     ...module.functions.map(signature),
   ]);
   block("", "interface CoreImports", module.imports.map(signature));
+  lines.push(
+    "/** Imports that call what `to` holds at the time. Engines call a fixed arity fastest. */",
+    "export const forwardImports = (to: Partial<CoreImports>): CoreImports => ({",
+    ...module.imports.map(forwarder),
+    "});",
+  );
   return lines.join("\n");
+}
+
+function forwarder({ name, parameters }: FunctionDescription): string {
+  const list = parameters.map((p) => p.name).join(", ");
+  return `  ${name}: (${list}) => to.${name}!(${list}),`;
 }
 
 function signature({ name, doc, parameters, returns }: FunctionDescription): string {

@@ -10,11 +10,12 @@ interface Settings {
   onWarning: (message: string) => void;
 }
 
+export const inWorkerd = (): boolean =>
+  globalThis.navigator?.userAgent === "Cloudflare-Workers" || "WebSocketPair" in globalThis;
+
 function defaults(): Settings {
-  const inWorker =
-    globalThis.navigator?.userAgent === "Cloudflare-Workers" || "WebSocketPair" in globalThis;
   return {
-    maxBytes: inWorker ? WORKER_BYTES : ADDRESSABLE_BYTES,
+    maxBytes: inWorkerd() ? WORKER_BYTES : ADDRESSABLE_BYTES,
     codegen: true,
     onWarning: (message) => console.warn(`gridstep: ${message}`),
   };

@@ -9,7 +9,7 @@ import {
   SLICE_ROWS,
   SparseMatrix as Descriptor,
 } from "../generated/abi.js";
-import { core } from "../runtime/core.js";
+import { sparsePart } from "../generated/parts.js";
 import { MemoryError } from "../runtime/errors.js";
 import { freeBytes, views, withScratch } from "../runtime/memory.js";
 import { Storage } from "../runtime/storage.js";
@@ -78,7 +78,7 @@ export function buildMatrix(
     sortEntries(entries, list.count, spec.shape, where);
     return withScratch(4 * rows, where, (lengths) => {
       int32s(lengths, rows).fill(0);
-      const nnz = core().mergeEntries(entries, list.count, lengths);
+      const nnz = sparsePart().mergeEntries(entries, list.count, lengths);
       const valueBytes = spec.dtype === "float32" ? 4 : 8;
       const plan = chooseLayout(int32s(lengths, rows), nnz, valueBytes, spec.format);
       if (plan.minWidth && plan.slots > 2 * nnz && plan.slots * (4.5 + valueBytes) > freeBytes()) {
@@ -88,7 +88,7 @@ export function buildMatrix(
         );
       }
       const storage = place(plan, spec.shape, valueBytes, lengths, where);
-      core().storeEntries(storage.pointer, entries);
+      sparsePart().storeEntries(storage.pointer, entries);
       return { storage, nnz, format: plan.format };
     });
   });
@@ -104,7 +104,7 @@ function sortEntries(
   [rows, columns]: readonly number[],
   where: string,
 ): void {
-  const order = core().entryOrder(entries, count);
+  const order = sparsePart().entryOrder(entries, count);
   if (order === EntryOrder.RowThenColumn) return;
   const digit = 2 ** DIGIT_BITS;
   const passes = [[MatrixEntry.row, 0, -1, rows]];
@@ -121,7 +121,7 @@ function sortEntries(
   withScratch(bytes + 4 * Math.max(...passes.map((pass) => pass[3])), where, (spare) => {
     let [from, to] = [entries, spare];
     for (const [field, shift, mask, buckets] of passes) {
-      core().sortEntries(to, from, count, field, shift, mask, spare + bytes, buckets);
+      sparsePart().sortEntries(to, from, count, field, shift, mask, spare + bytes, buckets);
       [from, to] = [to, from];
     }
     if (from === spare) views().u8.copyWithin(entries, spare, spare + bytes);

@@ -2,7 +2,7 @@ import { uninitialised } from "../array/allocate.js";
 import { typeNamed } from "../array/dtype.js";
 import type { NDArray } from "../array/ndarray.js";
 import { GradientSolve, GradientStatus, GradientVector } from "../generated/abi.js";
-import { core } from "../runtime/core.js";
+import { conjugateGradientPart } from "../generated/parts.js";
 import { ShapeError, SolveError, type FailureReason } from "../runtime/errors.js";
 import { views, withScratch } from "../runtime/memory.js";
 import { checkInteger, checkOptions, reject, show } from "../runtime/validate.js";
@@ -75,7 +75,7 @@ export function conjugateGradient<D extends SparseDType>(
       [GradientSolve.maxIterations]: maxIterations,
     });
     let status;
-    do status = core().conjugateGradient(solve);
+    do status = conjugateGradientPart().conjugateGradient(solve);
     while (status === GradientStatus.Running);
 
     const iterations = field(solve, GradientSolve.iterations);

@@ -1,5 +1,5 @@
 import { SegmentFormat, SegmentLayout, SegmentOrder } from "../generated/abi.js";
-import { core } from "../runtime/core.js";
+import { sparsePart } from "../generated/parts.js";
 import { views } from "../runtime/memory.js";
 
 /** How segments, or the rows of a matrix, are laid out. */
@@ -44,5 +44,5 @@ export function layOut(pointer: number, spec: LayoutSpec, minWidth = 0): number 
     [SegmentLayout.lengths]: spec.lengths,
     [SegmentLayout.offsets]: spec.offsets,
   });
-  return core().layOut(pointer, minWidth);
+  return sparsePart().layOut(pointer, minWidth);
 }

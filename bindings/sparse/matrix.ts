@@ -4,7 +4,7 @@ import { isIndex } from "../array/layout.js";
 import { NDArray } from "../array/ndarray.js";
 import { filled } from "../array/temporary.js";
 import { MatrixEntry } from "../generated/abi.js";
-import { core } from "../runtime/core.js";
+import { sparsePart, sparseProductPart } from "../generated/parts.js";
 import { IndexError, ShapeError } from "../runtime/errors.js";
 import { checkRoom, views, withScratch } from "../runtime/memory.js";
 import { checkChoice, checkOptions, show } from "../runtime/validate.js";
@@ -89,7 +89,12 @@ export class SparseMatrix<D extends SparseDType = SparseDType> extends Stored {
     const out = options?.out;
     // The call of an inner loop makes no garbage.
     if (this.isVector(x, 1) && this.isVector(out, 0) && isDirect(out, x, where)) {
-      core().multiplySparse(this.pointer(where), out.willWrite(where), x.pointer(where), 1);
+      sparseProductPart().multiplySparse(
+        this.pointer(where),
+        out.willWrite(where),
+        x.pointer(where),
+        1,
+      );
       return out;
     }
     return this.multiplyAny(x, new Output(out, this.type, where));
@@ -113,7 +118,7 @@ export class SparseMatrix<D extends SparseDType = SparseDType> extends Stored {
       }
       const matrix = this.pointer(where);
       return output.write([shape[0], ...width], input, (y) =>
-        core().multiplySparse(matrix, y, input.pointer(where), width[0] ?? 1),
+        sparseProductPart().multiplySparse(matrix, y, input.pointer(where), width[0] ?? 1),
       );
     });
   }
@@ -126,7 +131,7 @@ export class SparseMatrix<D extends SparseDType = SparseDType> extends Stored {
         `get: row ${show(row)}, column ${show(column)} is not in ${show(shape)}`,
       );
     }
-    return core().matrixElement(this.pointer("get"), row, column);
+    return sparsePart().matrixElement(this.pointer("get"), row, column);
   }
 
   /** The elements (i, i), in a new array. */
@@ -134,7 +139,7 @@ export class SparseMatrix<D extends SparseDType = SparseDType> extends Stored {
     const matrix = this.pointer("diagonal");
     const result = uninitialised(this.type, [Math.min(...this.spec.shape)], "diagonal");
     const { data } = result;
-    for (let i = 0; i < data.length; i++) data[i] = core().matrixElement(matrix, i, i);
+    for (let i = 0; i < data.length; i++) data[i] = sparsePart().matrixElement(matrix, i, i);
     return result as never;
   }
 
@@ -198,7 +203,7 @@ export class SparseMatrix<D extends SparseDType = SparseDType> extends Stored {
   withEntries<T>(where: string, body: (list: EntryList) => T): T {
     const { nnz } = this;
     return withScratch(nnz * MatrixEntry.BYTES, where, (entries) => {
-      core().listEntries(entries, this.pointer(where), 0);
+      sparsePart().listEntries(entries, this.pointer(where), 0);
       return body(new EntryList(entries, nnz, nnz));
     });
   }
@@ -213,7 +218,7 @@ export class SparseMatrix<D extends SparseDType = SparseDType> extends Stored {
     if (transposed) shape.reverse();
     const options = checkSparseOptions(where, { format: this.spec.format, ...changes }, this.dtype);
     return new SparseMatrix(where, { shape, ...options }, this.nnz, (list) => {
-      core().listEntries(list.pointer, this.pointer(where), Number(transposed));
+      sparsePart().listEntries(list.pointer, this.pointer(where), Number(transposed));
       list.count = this.nnz;
     });
   }

@@ -1,7 +1,7 @@
 import { elementTypes, isBig, isFloat, type DType, type TypedArrays } from "../array/dtype.js";
 import type { NDArray, ReadonlyNDArray } from "../array/ndarray.js";
 import { Dtype, SegmentReduction as Reduction, SegmentValues } from "../generated/abi.js";
-import { core } from "../runtime/core.js";
+import { sparsePart } from "../generated/parts.js";
 import { ShapeError } from "../runtime/errors.js";
 import { views } from "../runtime/memory.js";
 import { checkChoice, checkOptions, reject, show } from "../runtime/validate.js";
@@ -88,7 +88,7 @@ export function reduceSegments(
       );
     }
     const run = (out: number): void => {
-      core().reduceSegments(out, segments.pointer(where), input.pointer(where), kernel, code);
+      sparsePart().reduceSegments(out, segments.pointer(where), input.pointer(where), kernel, code);
       if (own.kind !== "bool" || code !== Reduction.Max) return;
       // An empty segment's −∞ would be cast to true.
       const maxima = views().f64.subarray(out / 8, out / 8 + count);

@@ -1,6 +1,6 @@
 import { checkIndex, checkBounds } from "../array/layout.js";
 import { SegmentLayout } from "../generated/abi.js";
-import { core } from "../runtime/core.js";
+import { sparsePart } from "../generated/parts.js";
 import { checkOptions, reject } from "../runtime/validate.js";
 import { field, int32s, type SparseFormat } from "./layout.js";
 import {
@@ -101,24 +101,24 @@ export class Segments extends Stored {
 
   /** The slots of a segment, padding included. */
   segmentSize(segment: number): number {
-    return core().segmentSize(this.locate(segment, "segmentSize"), segment);
+    return sparsePart().segmentSize(this.locate(segment, "segmentSize"), segment);
   }
 
   /** The length that was asked for. */
   length(segment: number): number {
-    return core().segmentLength(this.locate(segment, "length"), segment);
+    return sparsePart().segmentLength(this.locate(segment, "length"), segment);
   }
 
   /** The place of a slot in the flat array. */
   globalIndex(segment: number, local: number): number {
     const layout = this.locate(segment, "globalIndex");
-    checkIndex(local, core().segmentSize(layout, segment), "globalIndex", "the segment");
-    return core().segmentStart(layout, segment) + local * this.stride;
+    checkIndex(local, sparsePart().segmentSize(layout, segment), "globalIndex", "the segment");
+    return sparsePart().segmentStart(layout, segment) + local * this.stride;
   }
 
   /** A view of one segment. */
   segment(index: number): SegmentView {
-    const start = core().segmentStart(this.locate(index, "segment"), index);
+    const start = sparsePart().segmentStart(this.locate(index, "segment"), index);
     const [size, stride] = [this.segmentSize(index), this.stride];
     const globalIndex = (local: number): number =>
       start + checkIndex(local, size, "globalIndex", "the segment") * stride;
@@ -240,7 +240,12 @@ export class Segments extends Stored {
     for (let segment = begin; segment < end; segment++) {
       // A callback may have disposed or resized the segments.
       const layout = storage.live(where);
-      f(segment, core().segmentStart(layout, segment), core().segmentSize(layout, segment), stride);
+      f(
+        segment,
+        sparsePart().segmentStart(layout, segment),
+        sparsePart().segmentSize(layout, segment),
+        stride,
+      );
     }
   }
 }

@@ -1,0 +1,1 @@
+export { draw, scramble, sequence } from "../kernels/generate";

@@ -1,0 +1,1 @@
+export { listTrue, moveListed } from "../kernels/listed";

@@ -1,0 +1,1 @@
+export { multiplyBatch } from "../kernels/batch";
