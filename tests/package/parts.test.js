@@ -1,0 +1,131 @@
+import { build } from "esbuild";
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import fc from "fast-check";
+import { beforeAll, expect, test } from "vitest";
+import { installPacked, run, scratchFolder } from "../support/packed.js";
+import { testInWorkerd } from "../support/workerd.js";
+
+/** For each part of the core that users reach, a call on the library `g` that needs it. */
+const calls = {
+  array: "g.exp(g.add(g.array([1, 2]), 3)).toArray()",
+  lists: "g.take(g.array([5, 6, 7]), [2, 0]).toArray()",
+  generate: "g.random(1).normal([3]).toArray()",
+  reduce: "g.sum(g.array([0.1, 0.2, 0.3]))",
+  matmul: "g.matmul(g.full([9, 9], 0.1), g.full([9, 9], 0.3)).get(8, 8)",
+  sparse: "g.sparse(g.eye(3)).toDense().toArray()",
+  conjugateGradient: "g.conjugateGradient(g.sparse(g.eye(2)), g.array([1, 2])).x.toArray()",
+  ode: `g.solve(g.model({ state: { y: 1 }, equations: { y: "sin(t) - y" } }), { span: [0, 1] }).final`,
+};
+
+const names = Object.keys(calls);
+
+/** An expression that makes the named calls in turn, and gives their results by name. */
+const callAll = (order = names, between = "0") =>
+  `({ ${order.map((name) => `${name}: (${between}, ${calls[name]})`)} })`;
+
+const folder = scratchFolder();
+
+/** Runs `body` in a new process. Its `modules` counts the core's modules compiled since the import. */
+function inNode(body) {
+  const script = `import * as g from "gridstep";
+    import { readFileSync } from "node:fs";
+    const whole = new WebAssembly.Module(readFileSync("node_modules/gridstep/dist/core.wasm"));
+    let modules = 0;
+    WebAssembly.Module = new Proxy(WebAssembly.Module, {
+      construct(Module, [bytes]) {
+        const module = new Module(bytes);
+        modules += Module.exports(module).some(({ name }) => name === "memory");
+        return module;
+      },
+    });
+    console.log(JSON.stringify((() => { ${body} })()));`;
+  return JSON.parse(run(process.execPath, ["--input-type=module", "-e", script], folder));
+}
+
+async function inWorkerd(source) {
+  const entry = join(folder, "worker.js");
+  writeFileSync(entry, source);
+  return JSON.parse(await testInWorkerd(entry, folder));
+}
+
+let expected;
+beforeAll(() => {
+  installPacked(folder);
+  expected = inNode(`g.init(whole); return ${callAll()}`);
+});
+
+test.each([
+  ["memoryUsage", "base"],
+  ["add, array, multiply", "base array"],
+  ["array, sum", "base array reduce"],
+  ["random", "base array generate"],
+  ["model, solve", "base sparseProduct ode"],
+  ["sparse", "base array sparseProduct sparse"],
+])("a bundle of %s holds only the parts %s", async (imports, parts) => {
+  const { outputFiles } = await build({
+    stdin: { contents: `export { ${imports} } from "gridstep";`, resolveDir: folder },
+    conditions: ["workerd"],
+    bundle: true,
+    format: "esm",
+    write: false,
+  });
+  const generated = readFileSync("bindings/generated/parts.ts", "utf8");
+  const kept = [...generated.matchAll(/const (\w+)Part = .*\("(\w+)"/g)]
+    .filter(([, , hex]) => outputFiles[0].text.includes(hex))
+    .map(([, name]) => name);
+  expect(kept.join(" ")).toBe(parts);
+});
+
+test("a part is compiled on its first use, and only once", () => {
+  const steps = ["0", "g.memoryUsage()", calls.array, calls.array, calls.reduce];
+  expect(inNode(`return [${steps.map((step) => `(${step}, modules)`)}]`)).toEqual([0, 1, 2, 2, 3]);
+});
+
+test("parts give the whole module's bits in any order, with growth between, and keep live data", () => {
+  const grow = "kept.push(g.full([g.memoryUsage().heapBytes / 8], 7))";
+  const intact = "kept.every((a) => a.data.every((x) => x === 7))";
+  const orders = fc.shuffledSubarray(names, { minLength: names.length });
+  const property = fc.property(orders, (order) => {
+    // Each call runs twice, in case a part that started later overwrote its static data.
+    const body = `const kept = []; return [${callAll(order, grow)}, ${callAll()}, ${intact}]`;
+    expect(inNode(body)).toEqual([expected, expected, true]);
+  });
+  fc.assert(property, { numRuns: 6 });
+});
+
+test.each(names)("%s works as the first call, also without Buffer", (name) => {
+  expect(inNode(`delete globalThis.Buffer; return ${calls[name]}`)).toEqual(expected[name]);
+});
+
+test("after init, no part is compiled", () => {
+  expect(inNode(`g.init(whole); ${callAll()}; return modules`)).toBe(0);
+});
+
+test("init after the first use changes nothing", () => {
+  expect(
+    inNode(`const a = g.array([1, 2]); g.init(whole); return [${callAll()}, g.sum(a)]`),
+  ).toEqual([expected, 3]);
+});
+
+test("in workerd, every part may be first used in a request", async () => {
+  expect(
+    await inWorkerd(`import * as g from "gridstep";
+      export default { test() { console.log(JSON.stringify(${callAll()})); } };`),
+  ).toEqual(expected);
+});
+
+test("in workerd, an import inside a request asks for init, and works after it", async () => {
+  const [refusal, results] = await inWorkerd(`import core from "gridstep/core.wasm";
+    export default {
+      async test() {
+        const g = await import("gridstep");
+        let refusal;
+        try { ${calls.array}; } catch (error) { refusal = error.message; }
+        g.init(core);
+        console.log(JSON.stringify([refusal, ${callAll()}]));
+      },
+    };`);
+  expect(refusal).toContain('pass the module "gridstep/core.wasm" to init()');
+  expect(results).toEqual(expected);
+});
