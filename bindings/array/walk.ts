@@ -1,19 +1,19 @@
 // Describes operands to the core. Nothing may run between writing a walk and the call that uses it.
 
 import { AXES_OFFSET, Op, Operand, RECORD_BYTES, Walk } from "../generated/abi.js";
-import { core } from "../runtime/core.js";
+import { arrayPart } from "../generated/parts.js";
 import { views } from "../runtime/memory.js";
 import { writeElement, type ElementType, type Scalar } from "./dtype.js";
-import type { ReadonlyNDArray } from "./ndarray.js";
+import type { Strided } from "./strided.js";
 import type { Shape } from "./types.js";
 
 /** An array or a single value. */
-export type Source = ReadonlyNDArray | Scalar;
+export type Source = Strided | Scalar;
 
 let address = 0;
 
 /** The core's memory for one call's walks and rows. */
-export const workspace = (): number => (address ||= core().workspace());
+export const workspace = (): number => (address ||= arrayPart().workspace());
 
 /** Starts a walk at `walk` over `shape`, for `count` operands. */
 export function writeWalk(walk: number, shape: Shape, count: number): void {
@@ -65,7 +65,7 @@ export function writeSource(
 
 /** out ← op(sources), computed in `type`. The sources broadcast to `out` and do not clash with it. */
 export function mapInto(
-  out: ReadonlyNDArray,
+  out: Strided,
   op: number,
   type: ElementType,
   sources: readonly Source[],
@@ -75,20 +75,18 @@ export function mapInto(
   writeWalk(walk, out.layout.shape, sources.length + 1);
   writeSource(walk, 0, out, type, where);
   for (let i = 0; i < sources.length; i++) writeSource(walk, i + 1, sources[i], type, where);
-  core().mapOperation(walk, op, type.code);
+  arrayPart().mapOperation(walk, op, type.code);
 }
 
 /** out ← source, cast to out's dtype. */
-export function copyInto(out: ReadonlyNDArray, source: Source, where: string): void {
+export function copyInto(out: Strided, source: Source, where: string): void {
   mapInto(out, Op.Copy, out.type, [source], where);
 }
 
 /** Whether two arrays may share an element. */
-export function overlaps(a: ReadonlyNDArray, b: ReadonlyNDArray): boolean {
-  const reach = (
-    { layout: { shape, strides, offset } }: ReadonlyNDArray,
-    side: typeof Math.min,
-  ): number => shape.reduce((end, n, axis) => end + side(0, (n - 1) * strides[axis]), offset);
+export function overlaps(a: Strided, b: Strided): boolean {
+  const reach = ({ layout: { shape, strides, offset } }: Strided, side: typeof Math.min): number =>
+    shape.reduce((end, n, axis) => end + side(0, (n - 1) * strides[axis]), offset);
   return (
     a.storage === b.storage &&
     reach(a, Math.min) <= reach(b, Math.max) &&
@@ -97,7 +95,7 @@ export function overlaps(a: ReadonlyNDArray, b: ReadonlyNDArray): boolean {
 }
 
 /** Whether writing `out` element by element could change `source` before it is read. */
-export function clashes(out: ReadonlyNDArray, source: Source): boolean {
+export function clashes(out: Strided, source: Source): boolean {
   if (typeof source !== "object" || source.storage !== out.storage) return false;
   const [a, b] = [out.layout, source.layout];
   const aligned =
