@@ -29,6 +29,7 @@ import { HostedSystem } from "../ode/systems/hosted";
 import { TracedSystem } from "../ode/systems/traced";
 
 export { InputRow } from "../ode/drive/inputs";
+export { Progress } from "../ode/events/modes";
 export { NEAR_ZERO, Trend, WatchRow } from "../ode/events/watch";
 export { Alarm, Buffer, Row } from "../ode/run/block";
 export { Control, DEFAULT_ATOL, DEFAULT_ATOL_32, DEFAULT_MAX_STEPS, DEFAULT_RTOL, DEFAULT_RTOL_32, FOLLOW_SIZE, MAX_STATES } from "../ode/run/settings";

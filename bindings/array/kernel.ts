@@ -1,8 +1,8 @@
-import { bind, canCompile, compile, type Compiled } from "../expr/compile.js";
+import { bind, canCompile, compile, type Compiled } from "../codegen/compile.js";
 import { Graph, Leaf, substitute, type Node } from "../expr/graph.js";
 import { parse } from "../expr/parse.js";
-import type { Program } from "../expr/program.js";
-import { Tape } from "../expr/tape.js";
+import type { Program } from "../codegen/program.js";
+import { Tape } from "../codegen/tape.js";
 import {
   BLOCK_LANES,
   Dtype,

@@ -92,7 +92,7 @@ class BoundDescriber extends Describer {
     }
   }
 
-  protected override christen(element: AS.Element, wanted: string): string {
+  protected override assignName(element: AS.Element, wanted: string): string {
     const own = element instanceof this.as.Class ? element.prototype : element;
     const isGeneric = own.is(this.as.CommonFlags.Generic);
     const exportedAs = isGeneric
@@ -100,7 +100,7 @@ class BoundDescriber extends Describer {
       : [...this.exports()].find(([, other]) => other === own)?.[0];
     const exportedAlias = this.exports().get(wanted) instanceof this.as.TypeDefinition;
     const isFree = exportedAlias && ![...this.names.values()].includes(wanted);
-    return super.christen(element, exportedAs ?? (isFree ? wanted : this.unique(wanted)));
+    return super.assignName(element, exportedAs ?? (isFree ? wanted : this.unique(wanted)));
   }
 
   protected override describeType(
@@ -159,7 +159,7 @@ class BoundDescriber extends Describer {
     if (!this.names.has(instance)) {
       const array = describeArray(this.as, instance);
       if (!array) return { kind: "unsupported", name: instance.name };
-      this.arrays.push({ ...array, name: this.christen(instance, alias ?? array.name) });
+      this.arrays.push({ ...array, name: this.assignName(instance, alias ?? array.name) });
     }
     return { kind: "array", name: this.names.get(instance)! };
   }

@@ -109,7 +109,7 @@ export class Describer {
   }
 
   /** Gives an element its name in the description. */
-  protected christen(element: AS.Element, wanted: string): string {
+  protected assignName(element: AS.Element, wanted: string): string {
     this.names.set(element, wanted);
     return wanted;
   }
@@ -117,7 +117,7 @@ export class Describer {
   protected addStruct(instance: AS.Class, wanted: string): string {
     const known = this.names.get(instance);
     if (known) return known;
-    const name = this.christen(instance, wanted);
+    const name = this.assignName(instance, wanted);
     const bytes = instance.nextMemoryOffset;
     const struct: StructDescription = { name, doc: docOf(instance), bytes, fields: [] };
     this.module.structs.push(struct);
@@ -140,7 +140,7 @@ export class Describer {
   private addEnum(element: AS.Enum, wanted: string): string {
     const known = this.names.get(element);
     if (known) return known;
-    const name = this.christen(element, wanted);
+    const name = this.assignName(element, wanted);
     const members = enumMembers(this.as, element).map(([member, value]) => {
       if (value === undefined) throw errorAt(member, `${name}.${member.name} is not a constant`);
       return { name: member.name, doc: docOf(member), value };

@@ -1,7 +1,7 @@
 // Prints results in pieces, since they may be longer than a string can be.
 
 import { once } from "node:events";
-import type { Ensemble, Solution } from "../ode/types.js";
+import type { Ensemble, Solution } from "../solve/types.js";
 
 const PIECE_LENGTH = 1 << 16;
 

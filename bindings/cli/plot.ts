@@ -1,4 +1,4 @@
-import type { Ensemble, Solution } from "../ode/types.js";
+import type { Ensemble, Solution } from "../solve/types.js";
 import { chart, type Line } from "./chart.js";
 
 const MOST_STATES = 8;

@@ -1,14 +1,14 @@
 import { writeFileSync } from "node:fs";
 import { basename, resolve } from "node:path";
 import { readJsonFile } from "../build/model/json-file.js";
-import { solve } from "../ode/api.js";
-import type { ModelSpec } from "../ode/equations.js";
-import { replaceInputs } from "../ode/inputs.js";
-import { model, type Model } from "../ode/model.js";
-import { solverOptions } from "../ode/option-table.js";
-import { readNumber, readOption, type OptionName } from "../ode/read-options.js";
-import { checkSweep, runSweep, toEnsemble } from "../ode/sweep.js";
-import type { Ensemble, EnsembleOptions, Solution } from "../ode/index.js";
+import { solve } from "../solve/api.js";
+import type { ModelSpec } from "../model/equations.js";
+import { replaceInputs } from "../model/inputs.js";
+import { model, type Model } from "../solve/model.js";
+import { solverOptions } from "../solve/option-table.js";
+import { readNumber, readOption, type OptionName } from "../solve/read-options.js";
+import { checkSweep, runSweep, toEnsemble } from "../solve/sweep.js";
+import type { Ensemble, EnsembleOptions, Solution } from "../solve/index.js";
 import { ArgumentError, ShapeError, SolveError } from "../runtime/errors.js";
 import { checkChoice, checkInteger, show, suggest } from "../runtime/validate.js";
 import { UsageError, type Arguments, type Command, type Flag } from "./flags.js";
@@ -67,7 +67,7 @@ export const solveCommand: Command = {
     if (inputs) {
       options.inputs = readJsonFile(inputs) as Options["inputs"];
       // Checked here, since what the solver refuses is put down to the flags.
-      replaceInputs(inputs, subject.system, subject.system.equations.inputs, options.inputs);
+      replaceInputs(inputs, subject.system.equations.inputNames, subject.system.equations.inputs, options.inputs);
     }
     const title = basename(args.file);
 
@@ -77,6 +77,7 @@ export const solveCommand: Command = {
       );
       if (plot) writeFileSync(plot, plotSolution(title, result));
       await (format === "json" ? printJson(result) : printCsv(solutionTable(result)));
+      printWarnings(result);
       if (failure) throw failure;
       return;
     }
@@ -86,6 +87,7 @@ export const solveCommand: Command = {
     await (format === "json"
       ? printJson({ sweep: Object.fromEntries(swept), ...result, status })
       : printCsv(sweepTable(result, swept, (options.saveAt ?? "end") === "end")));
+    printWarnings(result);
     const [first] = result.failures;
     if (first)
       console.error(
@@ -93,6 +95,10 @@ export const solveCommand: Command = {
       );
   },
 };
+
+function printWarnings({ warnings }: Pick<Result, "warnings">): void {
+  for (const { message } of warnings) console.error(`gridstep: warning: ${message}`);
+}
 
 async function asUsage<T>(useFlags: () => T | Promise<T>): Promise<T> {
   try {

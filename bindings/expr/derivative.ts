@@ -21,12 +21,16 @@ function partialDerivative(graph: Graph, node: Node, rule: string): Node {
 /**
  * Forward-mode differentiation. `rates` starts with the rates of change of some leaves, and gains
  * that of every node in `order` (from `walk`) that depends on them. What it lacks is zero.
+ * With `rounding`, the rates are sizes of errors, and each operation adds that much of its result.
  */
 export function differentiate(
   graph: Graph,
   order: readonly Node[],
   rates: Map<Node, Node>,
+  rounding?: Node,
 ): Map<Node, Node> {
+  const add = (node: Node, term: Node): unknown =>
+    rates.set(node, rates.has(node) ? graph.apply(Op.Add, rates.get(node)!, term) : term);
   for (const node of order) {
     if (!node.args.some((arg) => rates.has(arg))) continue;
     if (node.op === Op.Select) {
@@ -36,14 +40,15 @@ export function differentiate(
       rates.set(node, graph.apply(Op.Select, condition, ...branchRates));
       continue;
     }
-    const [, , , ...partials] = operations[node.op as Op]!;
+    const [, , , , ...partials] = operations[node.op as Op]!;
     partials.forEach((rule, i) => {
       const rate = rates.get(node.args[i]);
       if (!rate) return;
-      const term = graph.apply(Op.Multiply, partialDerivative(graph, node, rule), rate);
-      const sum = rates.get(node);
-      rates.set(node, sum ? graph.apply(Op.Add, sum, term) : term);
+      const partial = partialDerivative(graph, node, rule);
+      add(node, graph.apply(Op.Multiply, rounding ? graph.apply(Op.Abs, partial) : partial, rate));
     });
+    if (rounding && rates.has(node))
+      add(node, graph.apply(Op.Multiply, graph.apply(Op.Abs, node), rounding));
   }
   return rates;
 }

@@ -53,12 +53,23 @@ export class Graph {
     return node.rounded ?? this.intern(`n${node.id}`, Op.Narrow, [node], true);
   }
 
+  /** `node` in float64. Even if it is that already, `always` makes a node for a later `substitute`. */
+  widen(node: Node, always = false): Node {
+    if (node.op === Leaf.Constant) return this.constant(node.value);
+    return node.narrow || always ? this.intern(`w${node.id}`, Op.Widen, [node], false) : node;
+  }
+
+  get size(): number {
+    return this.nodes.size;
+  }
+
   apply(op: Op, ...operands: Node[]): Node {
     const [a, b, c] = operands;
     const narrow = operands.some((operand) => operand.narrow);
     if (!narrow && operands.every((operand) => operand.op === Leaf.Constant)) {
       return this.constant(core().fold(op, a.value, b?.value ?? 0, c?.value ?? 0));
     }
+    if (op === Op.Select && b === c && b.narrow === narrow) return b;
     if (op === Op.Multiply && isOne(a)) return b;
     if ((op === Op.Multiply || op === Op.Divide) && isOne(b)) return a;
     const power = op === Op.Pow && b.op === Leaf.Constant && !b.narrow && this.power(a, b.value);
@@ -147,7 +158,9 @@ export function substitute(
       replace(node) ??
       (node.op === Leaf.Constant
         ? graph.constant(node.value)
-        : graph.apply(node.op as Op, ...args));
+        : node.op === Op.Widen
+          ? graph.widen(args[0])
+          : graph.apply(node.op as Op, ...args));
   }
   return roots.map((root) => built[root.id]);
 }

@@ -13,6 +13,8 @@ export interface Names {
   resolveOffset?(name: string, offsets: number[]): Node | undefined;
   /** Candidates for "did you mean". */
   known?(): string[];
+  /** Told of each part as it is read: its node, its text, and the operator if it has one. */
+  onPart?(node: Node, text: string, operator?: string): void;
 }
 
 export const MAX_TEXT_LENGTH = 2 ** 20;
@@ -51,6 +53,17 @@ const INFIX: Record<string, [Level, Op, boolean?] | undefined> = {
   "^": [Level.Power, Op.Pow],
 };
 
+/** What to write for the words of other languages. */
+const FOREIGN: Record<string, string | undefined> = {
+  and: "a && b",
+  or: "a || b",
+  not: "!a, or !(a < b)",
+  if: "condition ? a : b",
+  then: "condition ? a : b",
+  else: "condition ? a : b",
+  ifelse: "condition ? a : b",
+};
+
 /** Parses one expression into `graph`. `source` names the text in errors: `equations.x`. */
 export function parse(text: string, source: string, graph: Graph, names: Names): Node {
   if (typeof text !== "string") reject(source, "text", text);
@@ -79,9 +92,15 @@ export function parse(text: string, source: string, graph: Graph, names: Names):
     throw new ParseError(`${source}: ${problem} at column ${column}${hint}`, source, column);
   }
 
+  function refuseForeign(word: Token): void {
+    const key = word.text.toLowerCase();
+    if (Object.hasOwn(FOREIGN, key)) fail(`unexpected ${show(word.text)}`, word, `; write ${FOREIGN[key]}`);
+  }
+
   /** Requires `symbol` after a value, and names the usual slips. "" is the end of the text. */
   function expect(symbol: string): void {
     if (accept(symbol)) return;
+    refuseForeign(token);
     if (token.kind <= Kind.Name || token.text === "(") {
       const [left, right] = [previous.text.slice(0, 40), token.text.slice(0, 40)];
       fail(`missing operator before "${right}"`, token, `; to multiply, write ${left}*${right}`);
@@ -103,10 +122,14 @@ export function parse(text: string, source: string, graph: Graph, names: Names):
 
   function expression(lowest: Level): Node {
     if (++nesting > MAX_NESTING) fail(`more than ${MAX_NESTING} nested operations`, token);
+    const { start } = token;
+    const report = (operator?: string): void => names.onPart?.(left, text.slice(start, token.start).trim(), operator);
     let left = operand();
+    report();
     for (let last: Level | undefined; ;) {
       if (token.kind === Kind.Superscript) {
         left = graph.apply(Op.Pow, left, graph.constant(Number(next().text)));
+        report();
         continue;
       }
       const infix = token.kind === Kind.Symbol ? INFIX[token.text] : undefined;
@@ -115,7 +138,7 @@ export function parse(text: string, source: string, graph: Graph, names: Names):
       if (level === Level.Order && last === level) {
         fail("chained comparison", token, "; write a < b && b < c");
       }
-      next();
+      const operator = next().text;
       last = level;
       const rightToLeft = level === Level.Power || level === Level.Condition;
       const right = expression(rightToLeft ? level : level + 1);
@@ -124,6 +147,7 @@ export function parse(text: string, source: string, graph: Graph, names: Names):
         left = graph.apply(op, left, right, expression(level));
       } else if (level <= Level.And) left = graph.apply(op, isTrue(left), isTrue(right));
       else left = reversed ? graph.apply(op, right, left) : graph.apply(op, left, right);
+      report(operator);
     }
     nesting--;
     return left;
@@ -144,6 +168,7 @@ export function parse(text: string, source: string, graph: Graph, names: Names):
         ? names.resolveOffset(name, offsets())
         : (names.resolve(name) ?? (name === "pi" || name === "π" ? graph.constant(Math.PI) : null));
     if (value) return value;
+    refuseForeign(word);
     const hint = functions().has(name)
       ? `; it is a function: write ${name}(…)`
       : suggest(name, names.known?.() ?? []);
@@ -165,13 +190,14 @@ export function parse(text: string, source: string, graph: Graph, names: Names):
     const name = word.text;
     const op = functions().get(name);
     if (op === undefined) {
+      refuseForeign(word);
       const hint = names.known?.().includes(name)
         ? `; to multiply, write ${name}*(`
         : suggest(name, [...functions().keys()]);
       fail(`unknown function ${show(name)}`, word, hint);
     }
     const args = bracketed(true);
-    const arity = name === "clamp" ? 3 : operations[op]![1];
+    const arity = name === "clamp" || name === "lerp" ? 3 : operations[op]![1];
     const takesMore = name === "min" || name === "max" || name === "hypot";
     if (args.length < arity || (args.length > arity && !takesMore)) {
       const comma = /\d,\d/.test(text.slice(word.start, previous.start));
@@ -183,6 +209,12 @@ export function parse(text: string, source: string, graph: Graph, names: Names):
       );
     }
     if (name === "clamp") return graph.apply(op, graph.apply(Op.Max, args[0], args[1]), args[2]);
+    if (name === "lerp") {
+      // Exact at both ends.
+      const [from, to, share] = args;
+      const rest = graph.apply(Op.Subtract, graph.constant(1), share);
+      return graph.apply(op, graph.apply(Op.Multiply, rest, from), graph.apply(Op.Multiply, share, to));
+    }
     return arity === 1 ? graph.apply(op, args[0]) : args.reduce((a, b) => graph.apply(op, a, b));
   }
 
@@ -211,5 +243,6 @@ function functions(): Map<string, Op> {
       .map(([op, operation]): [string, Op] => [operation![0], +op]),
     ["ln", Op.Log],
     ["clamp", Op.Min],
+    ["lerp", Op.Add],
   ]));
 }

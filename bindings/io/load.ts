@@ -3,8 +3,8 @@ import { allocateArray, type NDArray } from "../array/ndarray.js";
 import { withTemporary } from "../array/temporary.js";
 import type { LayoutOptions } from "../array/types.js";
 import { copyInto } from "../array/walk.js";
-import { restoreStepper } from "../ode/checkpoint.js";
-import type { Stepper } from "../ode/stepper.js";
+import { restoreStepper } from "../solve/checkpoint.js";
+import type { Stepper } from "../solve/stepper.js";
 import { FormatError, GridstepError, MemoryError } from "../runtime/errors.js";
 import { scope } from "../runtime/scope.js";
 import { isRecord, show } from "../runtime/validate.js";
@@ -66,7 +66,7 @@ function restore(archive: Archive): Loaded {
     case "sparse":
       return loadSparse(archive, manifest.format);
     case "stepper":
-      return loadStepper(archive, manifest.description);
+      return loadStepper(archive, manifest);
     default:
       return malformed(where, `unknown kind ${show(manifest.kind)}`);
   }
@@ -87,10 +87,10 @@ function readManifest(archive: Archive): Manifest {
     // Refused below, like JSON that is no object.
   }
   if (!isRecord(manifest)) malformed(where, `the member "${MANIFEST}" is not a JSON object`);
-  if (manifest.version !== SAVE_VERSION) {
+  if (manifest.version !== 1 && manifest.version !== SAVE_VERSION) {
     malformed(
       where,
-      `the file has format version ${show(manifest.version)}, and this release reads ${SAVE_VERSION}; a newer one needs a newer gridstep`,
+      `the file has format version ${show(manifest.version)}, and this release reads 1 to ${SAVE_VERSION}; a newer one needs a newer gridstep`,
     );
   }
   return manifest;
@@ -107,13 +107,13 @@ function loadArray(data: NDArray, { order, base, halo: saved }: Manifest): NDArr
   return result;
 }
 
-function loadStepper(archive: Archive, description: unknown): Stepper {
+function loadStepper(archive: Archive, { description, version }: Manifest): Stepper {
   const arrays: Record<string, Float64Array> = Object.create(null);
   for (const name of archive.names) {
     if (name === MANIFEST) continue;
     arrays[name] = withTemporary(archive.array(name), (a) => Float64Array.from(toNumbers(a, name)));
   }
-  return restoreStepper({ description, arrays }) as Stepper;
+  return restoreStepper({ description, arrays }, version!) as Stepper;
 }
 
 function loadSparse(archive: Archive, format?: SparseFormat): SparseMatrix {

@@ -2,7 +2,7 @@
 
 import { Layout } from "../array/layout.js";
 import { NDArray, type ReadonlyNDArray } from "../array/ndarray.js";
-import type { Stepper } from "../ode/stepper.js";
+import type { Stepper } from "../solve/stepper.js";
 import type { Resource } from "../runtime/resource.js";
 import { reject } from "../runtime/validate.js";
 import { SparseMatrix } from "../sparse/matrix.js";
@@ -12,7 +12,8 @@ import { npyHeader } from "./npy-header.js";
 import { npyMembers } from "./npz.js";
 import { writeZip } from "./zip.js";
 
-export const SAVE_VERSION = 1;
+/** Only a stepper has anything that version 1 lacks, so the rest still open in every release. */
+export const SAVE_VERSION = 2;
 /** The member that holds the JSON. */
 export const MANIFEST = "gridstep";
 
@@ -23,7 +24,7 @@ export function save(value: Resource): Uint8Array<ArrayBuffer> {
     arrays: Record<string, unknown>,
     ...more: [string, Uint8Array][]
   ): Uint8Array<ArrayBuffer> => {
-    const json = encodeText(JSON.stringify({ version: SAVE_VERSION, ...manifest }));
+    const json = encodeText(JSON.stringify({ version: 1, ...manifest }));
     return writeZip([...npyMembers({ [MANIFEST]: json, ...arrays }, "save"), ...more], "save");
   };
   if (value instanceof NDArray) {
@@ -52,7 +53,7 @@ export function save(value: Resource): Uint8Array<ArrayBuffer> {
   if (typeof stepper?.checkpoint !== "function")
     reject("save: value", "an array, segments, a sparse matrix or a stepper", value);
   const { description, arrays } = stepper.checkpoint();
-  return pack({ kind: "stepper", description }, arrays);
+  return pack({ version: SAVE_VERSION, kind: "stepper", description }, arrays);
 }
 
 /** A view in which the ghost cells are ordinary elements. */

@@ -1,13 +1,14 @@
 import { Status } from "../generated/abi.js";
-import { modelSystemOf, type EnsembleOptions } from "../ode/api.js";
-import { eventBytes } from "../ode/log.js";
-import type { Column } from "../ode/members.js";
-import type { Model } from "../ode/model.js";
-import { byName } from "../ode/numbers.js";
-import { plainOptions } from "../ode/settings.js";
-import { checkCall, type CallOptions } from "../ode/solve-system.js";
-import { checkSweep, emptyShare, toEnsemble, type Share, type Sweep } from "../ode/sweep.js";
-import type { Ensemble, FloatType } from "../ode/types.js";
+import { modelSystemOf, type EnsembleOptions } from "../solve/api.js";
+import { EVENT_HEAD, eventBytes } from "../solve/fired.js";
+import type { Column } from "../solve/members.js";
+import type { Model } from "../solve/model.js";
+import { byName } from "../model/names.js";
+import { plainOptions } from "../solve/settings.js";
+import { checkSpanOptions, type CallOptions } from "../solve/call.js";
+import { addWarning } from "../solve/journal.js";
+import { checkSweep, emptyShare, toEnsemble, type Share, type Sweep } from "../solve/sweep.js";
+import type { Ensemble, FloatType } from "../solve/types.js";
 import { ArgumentError, GridstepError, MemoryError } from "../runtime/errors.js";
 import { settings } from "../runtime/settings.js";
 import { checkInteger, checkOptions, reject } from "../runtime/validate.js";
@@ -65,7 +66,7 @@ export class Pool {
   ): Promise<Ensemble<S, D>> {
     const where = "pool.ensemble";
     if (this.closed) throw new ArgumentError(`${where}: the pool is closed`);
-    checkCall(where, options, "signal", "onProgress");
+    checkSpanOptions(where, options, "signal", "onProgress");
     const { signal, onProgress, ...rest } = options;
     if (onProgress !== undefined && typeof onProgress !== "function")
       reject(`${where}: onProgress`, "a function", onProgress);
@@ -157,7 +158,7 @@ function commonPart({ system }: Model, sweep: Sweep, options: CallOptions): Comm
     codegen: system.codegen,
     maxBytes: settings.maxBytes,
     options: {
-      ...plainOptions(options, sweep.settings),
+      ...plainOptions(system, options, sweep.settings),
       span: sweep.span,
       saveAt: sweep.times ?? "end",
       inputs: byName(inputNames, (i) => sweep.inputs[i]),
@@ -176,13 +177,22 @@ function merge(
   share.series.forEach((values, i) => whole.series[i].set(values, first * (times?.length ?? 1)));
   whole.endTime.set(share.endTime, first);
   whole.statuses.set(share.statuses, first);
-  for (const event of share.events) whole.events.push({ ...event, member: first + event.member });
-  for (const key of ["steps", "rejected", "evaluations"] as const)
+  for (const rows of share.fired.pieces) {
+    for (let at = 0; at < rows.length; at += EVENT_HEAD + share.final.length) rows[at] += first;
+    whole.fired.pieces.push(rows);
+  }
+  whole.fired.count += share.fired.count;
+  for (const warning of share.warnings) addWarning(whole.warnings, warning);
+  for (const [status, cause] of Object.entries(share.causes)) {
+    const member = first + cause![0];
+    if (member < (whole.causes[+status]?.[0] ?? Infinity)) whole.causes[+status] = [member, cause![1]];
+  }
+  for (const key of ["steps", "stiffSteps", "rejected", "evaluations"] as const)
     whole.stats[key] += share.stats[key];
   whole.stats.backend = share.stats.backend;
   whole.work += share.work;
   whole.status = share.status;
   if (whole.work > maxWork) whole.status = Status.MaxWork;
-  if (whole.events.length * eventBytes(whole.final.length) > settings.maxBytes)
+  if (whole.fired.count * eventBytes(whole.final.length) > settings.maxBytes)
     whole.status = Status.MaxOutput;
 }

@@ -1,6 +1,6 @@
-import type { ModelSpec } from "../ode/equations.js";
-import type { CallOptions } from "../ode/solve-system.js";
-import type { Share } from "../ode/sweep.js";
+import type { ModelSpec } from "../model/equations.js";
+import type { CallOptions } from "../solve/call.js";
+import type { Share } from "../solve/sweep.js";
 
 /** What all shares of one call have in common. A thread gets it once. */
 export interface Common {

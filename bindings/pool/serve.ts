@@ -1,8 +1,8 @@
 // What runs inside a thread.
 
-import { model } from "../ode/model.js";
-import { checkSweep, runSweep } from "../ode/sweep.js";
-import type { System } from "../ode/system.js";
+import { model } from "../solve/model.js";
+import { checkSweep, runSweep } from "../solve/sweep.js";
+import type { System } from "../solve/system.js";
 import { configure } from "../runtime/configure.js";
 import type { Common, Reply, Request } from "./protocol.js";
 

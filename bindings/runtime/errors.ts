@@ -53,6 +53,8 @@ export type FailureReason =
   | "diverged"
   | "singular"
   | "event-chatter"
+  | "ambiguous-switch"
+  | "invalid-parameter"
   | "max-iterations"
   | "breakdown"
   | "stagnated"

@@ -1,8 +1,8 @@
 import { Routine, Slot } from "../../bindings/generated/abi.js";
-import { bind, compile } from "../../bindings/expr/compile.js";
+import { bind, compile } from "../../bindings/codegen/compile.js";
 import { Graph } from "../../bindings/expr/graph.js";
 import { parse } from "../../bindings/expr/parse.js";
-import { Tape } from "../../bindings/expr/tape.js";
+import { Tape } from "../../bindings/codegen/tape.js";
 import { core } from "../../bindings/runtime/core.js";
 import { views, withScratch } from "../../bindings/runtime/memory.js";
 

@@ -59,7 +59,7 @@ function cutClock<S extends System>(s: S, index: i32): void {
   lane.status = RUNNING;
   if (t != clock.get(Dial.Time)) lane.partial = true;
   clock.set(Dial.Time, t);
-  if (isFixed(s)) return;
+  if (isFixed(s) || !watcherAt(s, index).aimsAtTrigger) return;
   // Steps far longer than the time between events would only blur where the next one is.
   const longest = abs(getRow(s, Row.Step, index)) * max(4 * theta, 0.25);
   clock.set(Dial.Proposal, min(clock.get(Dial.Proposal), max(longest, 16 * smallestStep(t))));

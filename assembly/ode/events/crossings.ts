@@ -17,14 +17,15 @@ export enum Firing {
 /** Writes the quiet interval. A stalled function has none, so that the next step looks at it. */
 export function publishCrossing(s: System, crossing: Crossing, watch: Watch): void {
   const side = crossing.side;
-  const low = side > 0 ? crossing.limit : side ? -Infinity : -TINY;
+  const edge = crossing.limit ? crossing.limit : TINY,
+    low = side > 0 ? edge : side ? -Infinity : -TINY;
   watch.set(s, WatchRow.Low, crossing.rebound == Rebound.Stalled ? Infinity : low);
-  watch.set(s, WatchRow.High, side < 0 ? -crossing.limit : side ? Infinity : TINY);
+  watch.set(s, WatchRow.High, side < 0 ? -edge : side ? Infinity : TINY);
 }
 
 @inline
 export function hasCrossed(crossing: Crossing, g: f64): bool {
-  return crossing.side != 0 && g * crossing.side <= crossing.limit;
+  return crossing.side != 0 && g * crossing.side < (crossing.limit ? crossing.limit : TINY);
 }
 
 /** Whether g has crossed in the trigger's direction. */

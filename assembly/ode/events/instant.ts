@@ -1,6 +1,6 @@
 // What the driver does with events: seat a member, cut a step at its crossing, and pass an instant.
 
-import { Buffer, buffer, copyLane, getRow, Row, rounded, set, setRow, slope } from "../run/block";
+import { Buffer, buffer, copyLane, getRow, Row, set, setRow, slope } from "../run/block";
 import { Note, note, noteStates } from "../run/log";
 import { RUNNING, Status } from "../run/status";
 import { Feature, has, seats, System, Task } from "../run/system";
@@ -49,9 +49,7 @@ export function seatHistory<S extends System>(s: S, lane: i32, history: History,
 export function enterBounds<S extends System>(s: S, lane: i32, t: f64): Status {
   for (let i = triggerCount(s); has<S>(Feature.Switches) && i < watchCount(s); i++) {
     const rule = switchRule(s, i),
-      watch = watchAt(s, i, lane),
-      bound = rounded(s, watch.get(s, WatchRow.Threshold));
-    watch.set(s, WatchRow.Threshold, bound);
+      bound = watchAt(s, i, lane).get(s, WatchRow.Threshold);
     if (!isBound(rule)) continue;
     // A state's maximum comes straight after its minimum.
     const hasMinimum = i > triggerCount(s) && switchRule(s, i - 1).kind == SwitchKind.Minimum && switchRule(s, i - 1).state == rule.state;
@@ -59,7 +57,8 @@ export function enterBounds<S extends System>(s: S, lane: i32, t: f64): Status {
     note(s, lane, Note.InvalidBound, t, i);
     return Status.InvalidParameter;
   }
-  if (clampStates(s, lane)) noteStates(s, note(s, lane, Note.Clamped, t), buffer(s, Buffer.State), lane);
+  const passed = clampStates(s, lane);
+  if (passed >= 0) noteStates(s, note(s, lane, Note.Clamped, t, passed), buffer(s, Buffer.State), lane);
   return RUNNING;
 }
 

@@ -35,16 +35,19 @@ export function levelBeside(rule: SwitchRule, edge: f64, side: i32): f64 {
 }
 
 export function publishMode(s: System, rule: SwitchRule, mode: Mode, watch: Watch): void {
-  let low = -mode.slackBelow - TINY,
-    high = mode.slackAbove + TINY;
+  const justBelowOne = 1 - f64.EPSILON / 2;
+  let low = -mode.slackBelow,
+    high = mode.slackAbove;
   if (mode.sliding) {
     // The value is then the upper side's share in the blend, or the rate away from a bound.
     const blends = mode.sliding > 0 && !isBound(rule);
-    low = blends ? 0 : -Infinity;
-    high = blends ? 1 : mode.sliding > 0 ? TINY : Infinity;
-  } else if (isStaircase(rule)) high += 1 + (rule.kind == SwitchKind.Round ? f64.EPSILON : 0);
-  else if (mode.level > 0) high = Infinity;
-  else if (mode.level < 0) low = -Infinity;
+    low = blends ? TINY : -Infinity;
+    high = blends ? justBelowOne : mode.sliding > 0 ? 0 : Infinity;
+  } else if (isStaircase(rule)) high += high || rule.kind == SwitchKind.Round ? 1 : justBelowOne;
+  else if (mode.level) {
+    low = mode.level > 0 ? low + TINY : -Infinity;
+    high = mode.level > 0 ? Infinity : high - TINY;
+  }
   watch.set(s, WatchRow.Low, low);
   watch.set(s, WatchRow.High, high);
   watch.set(s, WatchRow.Level, mode.level);
@@ -77,17 +80,17 @@ export function pin<S extends System>(s: S, state: i32, lane: i32, value: f64): 
   return true;
 }
 
-/** Brings a lane's states within their bounds. True if any was not. */
-export function clampStates<S extends System>(s: S, lane: i32): bool {
-  let changed = false;
+/** Brings a lane's states within their bounds. Returns the first bound that one was beyond, or −1. */
+export function clampStates<S extends System>(s: S, lane: i32): i32 {
+  let first = -1;
   for (let i = triggerCount(s); has<S>(Feature.Switches) && i < watchCount(s); i++) {
     const rule = switchRule(s, i);
     if (!isBound(rule)) continue;
     const value = get(s, buffer(s, Buffer.State), rule.state, lane);
-    if (value == value && pin(s, rule.state, lane, withinBound(s, rule, watchAt(s, i, lane), value)))
-      changed = true;
+    if (value == value && pin(s, rule.state, lane, withinBound(s, rule, watchAt(s, i, lane), value)) && first < 0)
+      first = i;
   }
-  return changed;
+  return first;
 }
 
 /** The same for a list of float64. A state may be beyond its bound by the switch's slack. */

@@ -62,11 +62,11 @@ export function refine<S extends System>(s: S, watcher: Watcher, lane: i32): voi
     isZero = abs(clearance) <= AT_ZERO,
     wasZero = abs(watcher.lastClearance) <= AT_ZERO;
   let guess = secant(watcher);
-  if (clearance <= 0) {
+  if (clearance < 0) {
     watcher.high = theta;
     const isNear = abs(theta - watcher.lastTheta) < 1e-4 * theta;
     const converged = isZero
-      ? !wasZero || watcher.lastClearance > 0
+      ? !wasZero || watcher.lastClearance >= 0
       : theta - watcher.low <= watcher.nudge ||
         (isNear && abs(theta - guess) <= 4 * toleranceOf(s, watcher));
     if (converged) watcher.phase = Phase.Located;

@@ -64,7 +64,7 @@ function startsAcross<S extends System>(s: S, watcher: Watcher, lane: i32): bool
       // A ball that lies still is pressed against the floor; a tank whose pump is off has only paused.
       const crossing = crossingOf(watcher.history, i);
       crossing.rebound = Rebound.No;
-      if (watch.get(s, WatchRow.Trend) != Trend.Constant) turnBack(s, crossing, watch, start);
+      if (watch.get(s, WatchRow.Monotony) != Trend.Constant) turnBack(s, crossing, watch, start);
       else publishCrossing(s, crossing, watch);
     }
     watch.set(s, WatchRow.Aim, 0);
@@ -84,7 +84,7 @@ function findUnresolved<S extends System>(s: S, lane: i32): i32 {
     if (watch.contains(s, least, watch.get(s, WatchRow.Greatest))) continue;
     // Outside a function's domain there is nothing to cross.
     if (least != least && start != start && end != end) continue;
-    if (!watch.get(s, WatchRow.Trend) || start != start || end != end) return i;
+    if (!watch.get(s, WatchRow.Monotony) || start != start || end != end) return i;
   }
   return -1;
 }
@@ -95,7 +95,7 @@ function examineWindow<S extends System>(s: S, watcher: Watcher, lane: i32): voi
     if (startsAcross(s, watcher, lane)) {
       watcher.phase = Phase.Located;
       watcher.aims = 0;
-      watcher.aimsAtTime = false;
+      watcher.aimsAtTime = watcher.aimsAtTrigger = false;
       return setWindow(s, watcher, lane, 0, 0);
     }
     followAll(s, watcher, lane, WatchRow.Start);
@@ -116,6 +116,7 @@ function examineWindow<S extends System>(s: S, watcher: Watcher, lane: i32): voi
     after: f64 = Infinity;
   watcher.aims = 0;
   watcher.aimsAtTime = true;
+  watcher.aimsAtTrigger = false;
   for (let i = 0; i < watchCount(s); i++) {
     const watch = watchAt(s, i, lane),
       end = watch.get(s, WatchRow.Value);
@@ -126,6 +127,7 @@ function examineWindow<S extends System>(s: S, watcher: Watcher, lane: i32): voi
     before = min(before, (watch.get(s, WatchRow.Start) - edge) * aim);
     after = min(after, (end - edge) * aim);
     watcher.aims++;
+    if (i < triggerCount(s)) watcher.aimsAtTrigger = true;
     if (!(i < triggerCount(s) ? triggerRule(s, i).timeOnly : switchRule(s, i).timeOnly))
       watcher.aimsAtTime = false;
   }

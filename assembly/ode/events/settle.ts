@@ -10,7 +10,7 @@ import { Feature, has, System } from "../run/system";
 import { findInteraction } from "./interaction";
 import { isBound, isStaircase, levelBeside, naturalLevel, nearestEdge, pin, Progress, publishMode } from "./modes";
 import { SwitchRule, switchRule } from "./rules";
-import { Mode, modeOf, triggerCount, Watch, watchAt, watchCount, Watcher, WatchRow } from "./watch";
+import { Mode, modeOf, TINY, triggerCount, Watch, watchAt, watchCount, Watcher, WatchRow } from "./watch";
 
 @inline
 function offsetFromEdge(s: System, rule: SwitchRule, watch: Watch): f64 {
@@ -19,15 +19,15 @@ function offsetFromEdge(s: System, rule: SwitchRule, watch: Watch): f64 {
 }
 
 @inline
-function doubtOf(s: System, watch: Watch): f64 {
+function doubtOf(s: System, rule: SwitchRule, watch: Watch): f64 {
   const doubt = watch.get(s, WatchRow.Doubt);
-  return doubt < Infinity ? doubt : 0;
+  return doubt < Infinity ? min(doubt, isStaircase(rule) ? 1e-3 : Infinity) : 0;
 }
 
 /** Whether the argument is on its edge, as far as the solver can tell. */
 function isOnEdge(s: System, rule: SwitchRule, mode: Mode, watch: Watch): bool {
   const slack = max(mode.slackBelow, mode.slackAbove);
-  return abs(offsetFromEdge(s, rule, watch)) <= 2 * slack + doubtOf(s, watch);
+  return abs(offsetFromEdge(s, rule, watch)) <= 2 * slack + doubtOf(s, rule, watch);
 }
 
 function takeNaturalLevel(s: System, rule: SwitchRule, mode: Mode, watch: Watch): void {
@@ -39,13 +39,15 @@ function takeNaturalLevel(s: System, rule: SwitchRule, mode: Mode, watch: Watch)
 }
 
 /**
- * Goes to one side of the edge, or with 0 onto it. Going back by less than the tolerances is then
- * no crossing, or noise would switch it without end.
+ * Goes to one side of the edge, or with 0 onto it. Going back by a little more than rounding is then
+ * no crossing. If it does come back without getting clear, that is noise, and the slack grows.
  */
-function takeSide(s: System, rule: SwitchRule, mode: Mode, watch: Watch, side: i32): void {
+function takeSide<S extends System>(s: S, rule: SwitchRule, mode: Mode, watch: Watch, side: i32): void {
   const offset = offsetFromEdge(s, rule, watch),
     edge = nearestEdge(rule, watch.get(s, WatchRow.Argument));
-  const slack = min(abs(offset) * 2 + doubtOf(s, watch), isStaircase(rule) ? 0.25 : Infinity);
+  const doubt = doubtOf(s, rule, watch),
+    noise = min(16 * max(mode.slackBelow, mode.slackAbove) + (s.narrow ? 1e-3 : 1e-6) * doubt, doubt);
+  const slack = min(2 * (abs(offset) + TINY) + noise, isStaircase(rule) ? 0.25 : Infinity);
   mode.level = side || !isStaircase(rule) ? levelBeside(rule, edge, side) : naturalLevel(rule, edge);
   const isExact = !side && !offset;
   mode.slackBelow = side >= 0 && !isExact ? slack : 0;
@@ -58,7 +60,7 @@ function takeSide(s: System, rule: SwitchRule, mode: Mode, watch: Watch, side: i
 /** Marks a switch on its edge as sliding: by itself if `sliding` is 1, else with another. */
 function slide(s: System, rule: SwitchRule, mode: Mode, watch: Watch, sliding: i32, side: i32): void {
   mode.level = levelBeside(rule, nearestEdge(rule, watch.get(s, WatchRow.Argument)), side);
-  mode.slackBelow = mode.slackAbove = abs(offsetFromEdge(s, rule, watch));
+  mode.slackBelow = mode.slackAbove = max(abs(offsetFromEdge(s, rule, watch)), max(mode.slackBelow, mode.slackAbove));
   mode.sliding = sliding;
 }
 
@@ -161,6 +163,7 @@ function judgeSliding<S extends System>(s: S, watcher: Watcher, lane: i32, i: i3
   else if (isNew) {
     mode.progress = <i8>Progress.Tried;
     mode.heading = 0;
+    mode.slackBelow = mode.slackAbove = abs(offsetFromEdge(s, rule, watch));
     return rule.state >= 0 && pin(s, rule.state, lane, watch.get(s, WatchRow.Threshold));
   }
   return side != 0;

@@ -19,7 +19,7 @@ export const TINY: f64 = 1e-300;
 
 /** The rows of the frame for each watched function. */
 export enum WatchRow {
-  /** The quiet interval, without its ends. */
+  /** The quiet interval, with its ends. */
   Low,
   High,
   /** A switch's Mode. */
@@ -36,7 +36,7 @@ export enum WatchRow {
   Start,
   Least,
   Greatest,
-  Trend,
+  Monotony,
 
   /** From Task.Observe: a trigger's rate, or that of a switch's argument along the solve. */
   Rate = Start,
@@ -46,11 +46,11 @@ export enum WatchRow {
   /** How far the states' tolerances and rounding leave the argument in doubt. */
   Doubt = Greatest,
   /** While it slides: the argument's rate on the lower side, and that less the upper side's. */
-  RateBelow = Trend,
-  Attraction,
+  RateBelow = Monotony,
+  Attraction = Monotony + 1,
   /** ±(1 + the sliding switch that has the same surface), by which way they face; or 0. */
-  Twin,
-  Count,
+  Twin = Monotony + 2,
+  Count = Monotony + 3,
 }
 
 export enum Trend {
@@ -78,7 +78,7 @@ export enum Rebound {
 export class Crossing {
   /** The sign that g had last, or 0 if it has been zero from the start. */
   side: f64;
-  /** g has crossed when g·side is at most this: 0, or just below while g lingers at zero. */
+  /** 0, or while g lingers at zero, the value below which g·side has crossed. */
   limit: f64;
   lastFired: f64;
   /** The time between its last two firings. */
@@ -159,11 +159,15 @@ export class Watcher {
   firings: usize;
   nextEvent: i32;
   aimsAtTime: bool;
+  aimsAtTrigger: bool;
   /** The events have changed the states. */
   changed: bool;
   slides: bool;
   /** Its modes may have to change again. */
   unsettled: bool;
+  private padding0: u8;
+  private padding1: u16;
+  private padding2: u32;
 }
 
 @inline
@@ -222,12 +226,12 @@ export class Watch {
   }
 
   @inline contains(s: System, least: f64, greatest: f64): bool {
-    return least > this.get(s, WatchRow.Low) && greatest < this.get(s, WatchRow.High);
+    return least >= this.get(s, WatchRow.Low) && greatest <= this.get(s, WatchRow.High);
   }
 
   /** The Aim at which `value` lies outside the quiet interval, or 0. */
   @inline exitOf(s: System, value: f64): f64 {
-    return value <= this.get(s, WatchRow.Low) ? 1 : value >= this.get(s, WatchRow.High) ? -1 : 0;
+    return value < this.get(s, WatchRow.Low) ? 1 : value > this.get(s, WatchRow.High) ? -1 : 0;
   }
 }
 

@@ -10,7 +10,7 @@ export enum Note {
   Sample,
   /** The event that fired. */
   Event,
-  /** A state started beyond its bound; the entry has all of them within theirs. */
+  /** The switch of a bound that a state started beyond. The entry has the states within theirs. */
   Clamped,
   /** The state whose equation is not finite here. */
   NonFiniteSlope,

@@ -53,7 +53,7 @@ export enum Task {
   Noise,
   /** Row.Alarm ← what the step whose control points are `input` may hold. */
   Survey,
-  /** The WatchRows from Start to Trend, over the part of that step from Row.From to Row.To. */
+  /** The WatchRows from Start to Monotony, over the part of that step from Row.From to Row.To. */
   Enclose,
   /** Row.Clearance ← how far the aimed-at functions are from crossing, at Row.To. */
   Probe,

@@ -38,21 +38,21 @@ export function embeddedError<S extends System>(s: S): void {
 
 /** Explicit Runge–Kutta methods. */
 @unmanaged
-export class Explicit extends Kind {
-  @inline describe<S>(_s: S, method: Method): void {
+export class Explicit<S extends System> extends Kind<S> {
+  @inline describe(_s: S, method: Method): void {
     method.degree = 3 + method.denseTerms;
   }
 
-  @inline workspaceBytes<S>(_s: S): f64 {
+  @inline workspaceBytes(_s: S): f64 {
     return 0;
   }
 
-  @inline advance<S>(s: S): void {
+  @inline advance(s: S): void {
     evaluateStages(s);
     advanceState(s, methodOf(s).weights, methodOf(s).stages);
   }
 
-  @inline estimateError<S>(s: S, index: i32): bool {
+  @inline estimateError(s: S, index: i32): bool {
     if (!index) embeddedError(s);
     return !index;
   }

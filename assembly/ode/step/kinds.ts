@@ -14,15 +14,15 @@ import { Verlet } from "./verlet";
 @inline
 function dispatch<Call, S extends System>(s: S, m: Method, a: i32 = 0, b: i32 = 0): f64 {
   const call = changetype<Call>(0);
-  if (has<S>(Feature.Rosenbrock) && m.family == Family.Rosenbrock) return call.on<Rosenbrock<DenseLu>, S>(s, m, a, b);
-  if (has<S>(Feature.Verlet) && m.family == Family.Verlet) return call.on<Verlet, S>(s, m, a, b);
-  return call.on<Explicit, S>(s, m, a, b);
+  if (has<S>(Feature.Rosenbrock) && m.family == Family.Rosenbrock) return call.on<Rosenbrock<S, DenseLu>, S>(s, m, a, b);
+  if (has<S>(Feature.Verlet) && m.family == Family.Verlet) return call.on<Verlet<S>, S>(s, m, a, b);
+  return call.on<Explicit<S>, S>(s, m, a, b);
 }
 
 @unmanaged
 class Describe {
   @inline on<K, S>(s: S, method: Method, _a: i32, _b: i32): f64 {
-    changetype<K>(0).describe<S>(s, method);
+    changetype<K>(0).describe(s, method);
     return 0;
   }
 }
@@ -30,14 +30,14 @@ class Describe {
 @unmanaged
 class WorkspaceBytes {
   @inline on<K, S>(s: S, _method: Method, _a: i32, _b: i32): f64 {
-    return changetype<K>(0).workspaceBytes<S>(s);
+    return changetype<K>(0).workspaceBytes(s);
   }
 }
 
 @unmanaged
 class Advance {
   @inline on<K, S>(s: S, _method: Method, _a: i32, _b: i32): f64 {
-    changetype<K>(0).advance<S>(s);
+    changetype<K>(0).advance(s);
     return 0;
   }
 }
@@ -45,7 +45,7 @@ class Advance {
 @unmanaged
 class EstimateError {
   @inline on<K, S>(s: S, _method: Method, index: i32, _b: i32): f64 {
-    return f64(changetype<K>(0).estimateError<S>(s, index));
+    return f64(changetype<K>(0).estimateError(s, index));
   }
 }
 
@@ -59,7 +59,7 @@ class ControlWeight {
 @unmanaged
 class WasSingular {
   @inline on<K, S>(s: S, _method: Method, lane: i32, _b: i32): f64 {
-    if (isDefined(changetype<K>(0).wasSingular)) return f64(changetype<K>(0).wasSingular<S>(s, lane));
+    if (isDefined(changetype<K>(0).wasSingular)) return f64(changetype<K>(0).wasSingular(s, lane));
     else return 0;
   }
 }

@@ -49,19 +49,19 @@ export function methodOf(s: System): Method {
   return changetype<Method>(s.method);
 }
 
-/** A kind of method. It has no fields: its methods are called on a null pointer. */
+/** A kind of method, on the system S. It has no fields: its methods are called on a null pointer. */
 @unmanaged
-export abstract class Kind {
+export abstract class Kind<S extends System> {
   /** Sets `degree` and the flags, and adds what the kind's try costs beyond its slopes. */
-  abstract describe<S extends System>(s: S, method: Method): void;
+  abstract describe(s: S, method: Method): void;
 
-  abstract workspaceBytes<S extends System>(s: S): f64;
+  abstract workspaceBytes(s: S): f64;
 
   /** Fills the slopes and Buffer.Next for the planned step. */
-  abstract advance<S extends System>(s: S): void;
+  abstract advance(s: S): void;
 
   /** Puts error estimate number `index` into Buffer.Trial. False if there is no such estimate. */
-  abstract estimateError<S extends System>(s: S, index: i32): bool;
+  abstract estimateError(s: S, index: i32): bool;
 
   /** Slope i's weight in the Bernstein coefficient `point` of the interpolant. */
   abstract controlWeight(method: Method, point: i32, i: i32): f64;

@@ -37,8 +37,8 @@ function workColumn<S extends System>(s: S): usize {
 
 /** Rosenbrock methods, on the linear solver L. */
 @unmanaged
-export class Rosenbrock<L extends LinearSolver> extends Kind {
-  @inline describe<S>(s: S, method: Method): void {
+export class Rosenbrock<S extends System, L extends LinearSolver> extends Kind<S> {
+  @inline describe(s: S, method: Method): void {
     const n = <f64>s.states;
     method.degree = 1 + method.denseTerms;
     method.implicit = true;
@@ -46,21 +46,21 @@ export class Rosenbrock<L extends LinearSolver> extends Kind {
     method.work += (n + 1) * <f64>(s.shape.work + s.states) + (n * n * n) / 3;
   }
 
-  @inline workspaceBytes<S>(s: S): f64 {
+  @inline workspaceBytes(s: S): f64 {
     const matrices = <f64>seats(s) * <f64>changetype<L>(0).bytes(s.states);
     return jacobianBytes(s) + <f64>alignUp(s.states << 3) + matrices;
   }
 
-  @inline private matrixOf<S>(s: S, lane: i32): L {
+  @inline private matrixOf(s: S, lane: i32): L {
     const first = workColumn(s) + alignUp(s.states << 3);
     return changetype<L>(first + <usize>lane * changetype<L>(0).bytes(s.states));
   }
 
-  @inline wasSingular<S>(s: S, lane: i32): bool {
-    return this.matrixOf<S>(s, lane).singular;
+  @inline wasSingular(s: S, lane: i32): bool {
+    return this.matrixOf(s, lane).singular;
   }
 
-  advance<S>(s: S): void {
+  advance(s: S): void {
     const method = methodOf(s);
     for (let stage = 0; stage < method.stages; stage++) {
       evaluateStage(s, stage);
@@ -68,15 +68,15 @@ export class Rosenbrock<L extends LinearSolver> extends Kind {
       for (let lane = 0; lane < seats(s); lane++) {
         const h = getRow(s, Row.Step, lane);
         if (h == 0) continue;
-        if (!stage) this.factor<S>(s, lane, h);
-        this.solveStage<S>(s, lane, h, stage);
+        if (!stage) this.factor(s, lane, h);
+        this.solveStage(s, lane, h, stage);
       }
     }
     advanceState(s, method.weights, method.stages);
   }
 
-  @inline private factor<S>(s: S, lane: i32, h: f64): void {
-    const matrix = this.matrixOf<S>(s, lane),
+  @inline private factor(s: S, lane: i32, h: f64): void {
+    const matrix = this.matrixOf(s, lane),
       diagonal = 1 / at(couplingOf(methodOf(s), 0), 0),
       n = (matrix.size = s.states);
     for (let j = 0; j < n; j++) {
@@ -87,7 +87,7 @@ export class Rosenbrock<L extends LinearSolver> extends Kind {
     matrix.factor();
   }
 
-  @inline private solveStage<S>(s: S, lane: i32, h: f64, stage: i32): void {
+  @inline private solveStage(s: S, lane: i32, h: f64, stage: i32): void {
     const n = s.states,
       x = workColumn(s),
       bytes = s.bufferBytes,
@@ -99,13 +99,13 @@ export class Rosenbrock<L extends LinearSolver> extends Kind {
         sum += load<f64>((c += 8)) * get(s, earlier, i, lane);
       put(x, i, sum);
     }
-    this.matrixOf<S>(s, lane).solve(x);
+    this.matrixOf(s, lane).solve(x);
     for (let i = 0; i < n; i++) set(s, k, i, lane, at(x, i));
   }
 
-  @inline estimateError<S>(s: S, index: i32): bool {
+  @inline estimateError(s: S, index: i32): bool {
     if (index == 0) embeddedError(s);
-    else if (index == 1) this.interpolationError<S>(s);
+    else if (index == 1) this.interpolationError(s);
     return index < 2;
   }
 
@@ -114,7 +114,7 @@ export class Rosenbrock<L extends LinearSolver> extends Kind {
    * u is put into the equations, after Steinebach's Rodas5Pr (2024). Solving with the step's matrix
    * turns the residual f(u) − u′ into an error of u.
    */
-  private interpolationError<S>(s: S): void {
+  private interpolationError(s: S): void {
     const method = methodOf(s),
       theta = CHECKED_THETA,
       rates = CHECK_WEIGHTS + (MAX_STAGES << 3);
@@ -140,7 +140,7 @@ export class Rosenbrock<L extends LinearSolver> extends Kind {
       if (h == 0) continue;
       for (let i = 0; i < s.states; i++)
         put(x, i, h * get(s, f, i, lane) - get(s, trial, i, lane));
-      this.matrixOf<S>(s, lane).solve(x);
+      this.matrixOf(s, lane).solve(x);
       for (let i = 0; i < s.states; i++) {
         // A secant may be far too steep, and would then hide the error that it causes.
         const plain = h * get(s, f, i, lane) - get(s, trial, i, lane);

@@ -1,6 +1,6 @@
 import { Buffer, buffer, slope } from "../run/block";
 import { overStates, read, stride, write } from "../run/packs";
-import { Task } from "../run/system";
+import { System, Task } from "../run/system";
 import { addIncrement, combine } from "./combine";
 import { evaluateStages, hermiteWeight } from "./explicit";
 import { Kind, Method, methodOf } from "./method";
@@ -31,17 +31,17 @@ class CopyPositions {
  * positions, whose rates read no position.
  */
 @unmanaged
-export class Verlet extends Kind {
-  @inline describe<S>(_s: S, method: Method): void {
+export class Verlet<S extends System> extends Kind<S> {
+  @inline describe(_s: S, method: Method): void {
     method.degree = 3;
     method.partitioned = true;
   }
 
-  @inline workspaceBytes<S>(_s: S): f64 {
+  @inline workspaceBytes(_s: S): f64 {
     return 0;
   }
 
-  advance<S>(s: S): void {
+  advance(s: S): void {
     const increment = buffer(s, Buffer.Increment),
       trial = buffer(s, Buffer.Trial);
     evaluateStages(s);
@@ -54,7 +54,7 @@ export class Verlet extends Kind {
     addIncrement(s);
   }
 
-  @inline estimateError<S>(_s: S, _index: i32): bool {
+  @inline estimateError(_s: S, _index: i32): bool {
     return false;
   }
 

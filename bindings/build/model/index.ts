@@ -1,11 +1,14 @@
 // A model's JSON as a standalone module.
 
 import { readFile } from "node:fs/promises";
-import { parseModel } from "../../ode/equations.js";
-import { ModelSystem, SINGLE_ROW } from "../../ode/model-system.js";
-import type { NameIndex } from "../../ode/numbers.js";
-import { checkScheme, checkSize, type Scheme } from "../../ode/settings.js";
-import type { MethodName, SolverOptions } from "../../ode/types.js";
+import { parseModel } from "../../model/equations.js";
+import type { MethodName } from "../../plan/method.js";
+import { ModelSystem } from "../../solve/model-system.js";
+import { SINGLE_ROW } from "../../solve/routines.js";
+import type { NameIndex } from "../../model/names.js";
+import { checkScheme } from "../../solve/settings.js";
+import type { Scheme } from "../../solve/system.js";
+import type { SolverOptions } from "../../solve/types.js";
 import { ArgumentError, GridstepError, ParseError } from "../../runtime/errors.js";
 import { reject } from "../../runtime/validate.js";
 import type { Artefacts, ModuleOptions } from "../artefacts.js";
@@ -17,7 +20,7 @@ import { BuildError } from "../errors.js";
 import { GENERATED } from "../names.js";
 import type { Facts } from "./facts.js";
 import { findString, parseJson, readJsonText } from "./json-file.js";
-import { BINDINGS_EXPORTS, printModule, type Printed } from "./print-module.js";
+import { isForBindings, printModule, type Printed } from "./print-module.js";
 
 // Past these, asc takes minutes.
 const MAX_OPERATIONS = 20_000;
@@ -28,13 +31,12 @@ export async function fromModel(
   name: string,
   options: ModuleOptions,
 ): Promise<Artefacts> {
-  const { method, dtype, simd = true } = options;
+  const { method = "tsit5", dtype, simd = true } = options;
   if (options.asBind)
     throw new ArgumentError("build: asBind applies to AssemblyScript; a model's own .js binds it");
-  if (typeof (method ?? "") !== "string") reject("build: method", "a method's name", method);
+  if (typeof method !== "string") reject("build: method", "a method's name", method);
   const system = readModel(path);
-  const scheme = checkScheme("build", system, { method, dtype } as SolverOptions);
-  checkSize("build", scheme, system.stateNames.size);
+  const scheme = checkScheme("build", system, system.stateNames.size, { method, dtype } as SolverOptions);
 
   const printed = printModule(system, scheme, simd);
   const { wasm, description } = await compile({
@@ -70,8 +72,13 @@ function readModel(path: string): ModelSystem {
   let text = "";
   try {
     const system = new ModelSystem(parseModel(parseJson(path, (text = readJsonText(path)))));
-    const operations = system.work + system.watchWork + system.stateNames.size;
-    const samples = system.equations.inputs.reduce((sum, { t }) => sum + t.length, 0);
+    const { work, watchWork } = system.planFor(false);
+    const { inputs, events } = system.equations;
+    const operations = work + Math.ceil(watchWork / 16) + system.stateNames.size;
+    const samples = inputs.reduce((sum, { t }) => sum + t.length, 0);
+    const times = events.reduce((sum, event) => sum + event.times.length, 0);
+    if (times > MAX_SAMPLES)
+      throw new ArgumentError(`${times} scheduled times; a standalone model holds ${MAX_SAMPLES}`);
     if (operations > MAX_OPERATIONS)
       throw new ArgumentError(
         `${operations} operations; a standalone model may have ${MAX_OPERATIONS}`,
@@ -92,41 +99,23 @@ function readModel(path: string): ModelSystem {
   }
 }
 
-function factsOf(
-  system: ModelSystem,
-  { method, control, narrow }: Scheme,
-  printed: Printed,
-  simd: boolean,
-): Facts {
-  const { stateNames, paramNames, inputNames, state, params, inputs, events } = system.equations;
-  const { velocities, readsTime, readsDt, work, watchWork } = system;
+function factsOf(system: ModelSystem, { method, stiffMethod, control, narrow }: Scheme, { plans }: Printed, simd: boolean): Facts {
+  const { stateNames, paramNames, inputNames, state, params, inputs } = system.equations;
+  const { triggers, mayStop, readsDt } = system;
   return {
     states: [...stateNames.keys()],
     params: [...paramNames.keys()],
     inputs: [...inputNames.keys()],
     defaults: [...state, ...params].map((value) => (Object.is(value, -0) ? "-0" : String(value))),
-    series: inputs.map(({ t, values, interpolate }) => ({
-      t: [...t],
-      values: [...values],
-      interpolate,
-    })),
-    events: events.map(({ direction, stops, sets, isCondition, reads }) => ({
-      direction,
-      stops,
-      sets,
-      isCondition,
-      reads,
-    })),
-    velocities,
-    method: method.name as MethodName,
-    dtype: narrow ? "float32" : "float64",
-    fusedControl: printed.fused ? control : null,
-    lanes: simd ? [SINGLE_ROW / (narrow ? 4 : 8), printed.blockLanes] : [1, 1],
-    derivedRows: printed.derivedRows,
-    readsTime,
+    series: inputs.map(({ t, values, interpolate }) => ({ t: [...t], values: [...values], interpolate })),
+    triggers,
+    mayStop,
     readsDt,
-    work,
-    watchWork,
+    method: stiffMethod ? "auto" : (method.name as MethodName),
+    dtype: narrow ? "float32" : "float64",
+    control,
+    singleLanes: simd ? SINGLE_ROW / (narrow ? 4 : 8) : 1,
+    plans,
   };
 }
 
@@ -139,7 +128,7 @@ function forC(module: BoundModule, { equations }: ModelSystem): BoundModule {
   });
   return {
     ...module,
-    functions: module.functions.filter(({ name }) => !BINDINGS_EXPORTS.includes(name)),
+    functions: module.functions.filter(({ name }) => !isForBindings(name)),
     structs: [],
     enums: [
       ...module.enums.filter(({ name }) => name === "Status"),

@@ -1,111 +1,116 @@
 // The AssemblyScript of a standalone model. Names from the model appear nowhere in it.
 
-import { literal } from "../../expr/source.js";
-import { Family, Feature } from "../../generated/abi.js";
-import type { ModelSystem } from "../../ode/model-system.js";
-import { reusesSlope, ruleBytes } from "../../ode/run-fields.js";
-import type { Scheme } from "../../ode/settings.js";
+import { literal } from "../../codegen/source.js";
+import { Feature, MethodId, Shape } from "../../generated/abi.js";
+import type { Method } from "../../plan/method.js";
+import type { ModelSystem } from "../../solve/model-system.js";
+import { COMPILED_ROW } from "../../solve/routines.js";
+import type { Scheme } from "../../solve/system.js";
+import type { PlanFacts } from "./facts.js";
 import { printTasks } from "./print-tasks.js";
 
 const data = (type: string, values: ArrayLike<number>): string =>
-  `memory.data<${type}>([${Array.from(values, (value) => (type === "f64" ? literal(value) : value)).join(", ")}])`;
+  values.length
+    ? `memory.data<${type}>([${Array.from(values, (value) => (type === "f64" ? literal(value) : value)).join(", ")}], 8)`
+    : "0";
 
 /** What the bindings need to know of the module. */
 export interface Printed {
   source: string;
-  fused: boolean;
-  blockLanes: number;
-  derivedRows: number;
+  plans: PlanFacts[];
 }
 
+const classOf = ({ name }: Method): string => `${name[0].toUpperCase()}${name.slice(1)}Method`;
+const tableauOf = (method?: Method): string => (method ? `changetype<usize>(changetype<${classOf(method)}>(0).tableau)` : "0");
+
 export function printModule(system: ModelSystem, scheme: Scheme, simd: boolean): Printed {
-  const { method, narrow } = scheme;
+  const { method, stiffMethod, narrow } = scheme;
   const { state, params, inputs, events } = system.equations;
-  const { functions, dispatch, fused } = printTasks(system, scheme, simd);
-  const { derivedRows } = system.builder(narrow, system.blockRow);
-  const blockLanes = system.blockRow / (narrow ? 4 : 8);
-  const implicit = method.family === Family.Rosenbrock;
-  const methodClass = `${method.name[0].toUpperCase()}${method.name.slice(1)}Method`;
+  const plan = system.planFor(scheme.locate);
+  // A call's options may ask for the equations as they are written. That step is not fused.
+  const schemes = plan.locates ? [scheme, { ...scheme, locate: false }] : [scheme];
+  const { functions, dispatch, fused } = printTasks(system, schemes, simd);
+  const plans = schemes.map((each): PlanFacts => {
+    const { shape, rules, positions, warnings, labels } = system.describe(each, COMPILED_ROW, fused && each === scheme);
+    const words = Array.from(shape);
+    if (!simd) words[Shape.lanes / 4] = 1;
+    return { shape: words, rules: Array.from(rules), positions: Array.from(positions), warnings, labels: labels() };
+  });
+
+  const methods = stiffMethod ? [method, stiffMethod] : [method];
   // Options can choose another controller than the fused one, except for a plain fixed method.
   const unfused = !fused || method.embedded || method.name === "euler";
-  const features =
-    Feature.Residue |
-    Feature.Vectors |
-    (method.embedded || events.length ? 0 : Feature.Burst) |
-    (events.length && Feature.Events) |
-    (inputs.length && Feature.Inputs) |
-    (+unfused && Feature.Unfused);
+  const needs: [Feature, unknown][] = [
+    [Feature.Members | Feature.Residue | Feature.Vectors, true],
+    [Feature.Unfused, unfused],
+    [Feature.QuietSteps, !method.embedded],
+    [Feature.Stiffness, stiffMethod],
+    [Feature.Surveys, plan.surveys],
+    [Feature.Triggers, plan.triggers.length],
+    [Feature.Schedules, events.some(({ when }) => !when)],
+    [Feature.Switches, plan.switches.length],
+    [Feature.Sliding, plan.sliding],
+    [Feature.Inputs, inputs.length],
+  ];
+  const features = needs.reduce((all, [feature, isNeeded]) => all | (isNeeded ? feature : 0), 0);
 
   const source = `
 import * as heap from "gridstep/assembly/memory/heap";
-import { Task } from "gridstep/assembly/ode/block";
-import { advanceSolver, BuiltRun, initSolver, setInput, setTimeAndStep, setTolerances, solverBytes } from "gridstep/assembly/ode/built-run";
-import { drive } from "gridstep/assembly/ode/driver";
-import { abandon, begin } from "gridstep/assembly/ode/lanes";
-import { ${methodClass} } from "gridstep/assembly/ode/methods/${method.name}";
-import { layOut, memberAt } from "gridstep/assembly/ode/run";
-import { Status } from "gridstep/assembly/ode/status";
-import { TableauHeader } from "gridstep/assembly/ode/tableau";
+import { abandon, begin, drive } from "gridstep/assembly/ode/drive/driver";
+import { memberAt, rosterOf } from "gridstep/assembly/ode/drive/lane";
+import { headerBytes, layOut, open } from "gridstep/assembly/ode/drive/set-up";
+${methods.map((each) => `import { ${classOf(each)} } from "gridstep/assembly/ode/methods/${each.name}";`).join("\n")}
+import { Status } from "gridstep/assembly/ode/run/status";
+import { Task } from "gridstep/assembly/ode/run/system";
+import { TableauHeader } from "gridstep/assembly/ode/step/tableau";
+import { advanceSolver, BuiltSystem, initSolver, setInput, setTimeAndStep, setTolerances, solverBytes } from "gridstep/assembly/ode/systems/built";
+import { describeTableau, disturbMember, setMemberTime } from "gridstep/assembly/ode/systems/entries";
 import * as ops from "gridstep/assembly/tape/operations";
 
-type Solver = BuiltRun<Model>;
+type Solver = BuiltSystem<Model>;
 
 @unmanaged class Model {
-  @inline get features(): i32 { return changetype<${methodClass}>(0).features | ${features}; }
-  @inline get tableau(): TableauHeader { return changetype<${methodClass}>(0).tableau; }
+  @inline get features(): i32 { return ${methods.map((each) => `changetype<${classOf(each)}>(0).features`).join(" | ")} | ${features}; }
+  @inline get tableau(): usize { return ${tableauOf(method)}; }
+  @inline get stiffTableau(): usize { return ${tableauOf(stiffMethod)}; }
   @inline get states(): i32 { return ${state.length}; }
   @inline get narrow(): bool { return ${narrow}; }
-  @inline get blockLanes(): i32 { return ${blockLanes}; }
   @inline get defaults(): usize { return ${data("f64", [...state, ...params])}; }
-  @inline get velocities(): usize { return ${method.family === Family.Verlet ? data("i32", system.velocities) : 0}; }
-  @inline get rules(): usize { return ${events.length ? data("i8", ruleBytes(events)) : 0}; }
-
-  @inline describe(s: Solver): void {
-    s.parameters = ${params.length};
-    s.derivedRows = ${derivedRows};
-    ${inputs.length ? `s.inputs = ${inputs.length};` : ""}
-    ${events.length ? `s.events = s.logCapacity = ${events.length};` : ""}
-    s.fused = ${fused};
-    s.readsTime = ${system.readsTime || implicit};
-    s.reusesSlope = ${reusesSlope(system, scheme)};
-    s.bulk = ${!events.length && !implicit};
-  }
+  @inline get shape(): usize { return ${data("i32", plans[0].shape)}; }
+  @inline get rules(): usize { return ${data("i32", plans[0].rules)}; }
+  @inline get positions(): usize { return ${data("u8", plans[0].positions)}; }
 
   @inline setInputs(s: Solver): void {
     ${inputs.map(({ t, values, interpolate }, i) => `setInput(s, ${i}, ${data("f64", t)}, ${data("f64", values)}, ${t.length}, ${interpolate === "linear"});`).join("\n    ")}
   }
 
-  @inline evaluate(s: Solver, task: Task, input: usize, output: usize): void {
+  evaluate(s: Solver, task: Task, input: usize, output: usize): void {
     ${dispatch.join("\n    ")}
   }
 }
 
 ${functions.join("\n")}
 ${cInterface(narrow ? "float" : "double", method.embedded, inputs.length > 0)}
-${BINDINGS_INTERFACE}`;
-  return { source, fused, blockLanes, derivedRows };
+${bindingsInterface(stiffMethod)}`;
+  return { source, plans };
 }
 
 /** The exports that only the generated JavaScript calls. They are the core's, by the same names. */
-const BINDINGS_INTERFACE = `
+const bindingsInterface = (stiffMethod?: Method): string => `
 export { allocate, heapUsage, release } from "gridstep/assembly/memory/heap";
-export function tableauOf(): usize { return changetype<usize>(changetype<Model>(0).tableau); }
+export function tableauOf(id: i32): usize { return ${stiffMethod ? `id == ${MethodId.Rodas5p} ? ${tableauOf(stiffMethod)} : ` : ""}changetype<Model>(0).tableau; }
+export function describeMethod(tableau: usize): usize { return changetype<usize>(describeTableau<Solver>(changetype<TableauHeader>(tableau))); }
+export function runHeaderBytes(): usize { return headerBytes<Solver>(); }
+export function openRun(s: usize): void { open<Solver>(s); }
 export function layOutRun(s: usize, base: usize): f64 { return layOut(changetype<Solver>(s), base); }
 export function beginRun(s: usize): void { begin(changetype<Solver>(s)); }
 export function driveRun(s: usize): i32 { return drive(changetype<Solver>(s)); }
 export function abandonRun(s: usize, status: i32): void { abandon(changetype<Solver>(s), status); }
+export function moveMember(s: usize, member: i32, t: f64): void { setMemberTime(changetype<Solver>(s), member, t); }
+export function disturbTrigger(s: usize, member: i32, trigger: i32): void { disturbMember(changetype<Solver>(s), member, trigger); }
 `;
 
-export const BINDINGS_EXPORTS = [
-  "allocate",
-  "heapUsage",
-  "release",
-  "tableauOf",
-  "layOutRun",
-  "beginRun",
-  "driveRun",
-  "abandonRun",
-];
+export const isForBindings = (name: string): boolean => RegExp(`export (function ${name}\\(|\\{[^}]*\\b${name}\\b)`).test(bindingsInterface());
 
 const cInterface = (float: string, adaptive: boolean, hasInputs: boolean): string => `
 /** Memory inside the module, 16-byte aligned, or 0 if there is none. */
@@ -121,9 +126,9 @@ export function batch_bytes(members: i32): u32 { return solverBytes<Solver>(memb
 /** Like init, for many members. Every function below takes either kind of solver. */
 export function batch_init(solver: usize, members: i32): void { initSolver(changetype<Solver>(solver), members); }
 /** The states, as ${float}[state][member], to read and write between calls. */
-export function state(solver: usize): usize { return changetype<Solver>(solver).stateColumns; }
+export function state(solver: usize): usize { return rosterOf(changetype<Solver>(solver)).stateColumns; }
 /** The parameters, as double[parameter][member], to read and write between calls. */
-export function params(solver: usize): usize { return changetype<Solver>(solver).parameterColumns; }
+export function params(solver: usize): usize { return rosterOf(changetype<Solver>(solver)).parameterColumns; }
 /** Sets every member's time and step. ${adaptive ? "A dt of 0 lets the solver choose." : "This method needs a positive dt."} */
 export function set_time(solver: usize, t: f64, dt: f64): void { setTimeAndStep(changetype<Solver>(solver), t, dt); }
 /** Advances every member to t, and returns the largest of their statuses. Allocates nothing. */

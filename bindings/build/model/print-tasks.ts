@@ -1,12 +1,14 @@
 // A model's computations as AssemblyScript functions.
 
 import type { Place } from "../../expr/graph.js";
-import type { Program } from "../../expr/program.js";
-import { printProgram, type Address } from "../../expr/source.js";
+import type { Program } from "../../codegen/program.js";
+import { printProgram, type Address } from "../../codegen/source.js";
 import { Bank, Task } from "../../generated/abi.js";
-import { SINGLE_ROW, type ModelSystem } from "../../ode/model-system.js";
-import type { Scheme } from "../../ode/settings.js";
-import type { Builder } from "../../ode/tasks.js";
+import type { Lowering } from "../../plan/lowering.js";
+import { tasksOf } from "../../plan/tasks.js";
+import { kindTasks, type ModelSystem } from "../../solve/model-system.js";
+import { COMPILED_ROW, fusedPrograms, loweringFor, SINGLE_ROW } from "../../solve/routines.js";
+import type { Scheme } from "../../solve/system.js";
 
 const bankNames = {
   [Bank.Frame]: "frame",
@@ -24,7 +26,7 @@ ${statements.map((line) => `  ${line}\n`).join("")}}
 }
 
 /** Addresses that hold for any number of lanes, so that one function serves every layout. */
-function anyLayout({ frameRowBytes, rowBytes, bufferBytes }: Builder): (place: Place) => Address {
+function anyLayout({ frameRowBytes, rowBytes, bufferBytes }: Lowering): (place: Place) => Address {
   return ({ bank, offset }) => {
     if (bank === Bank.Frame) return ["frame", `frameRow * ${offset / frameRowBytes}`];
     const base = `${bankNames[bank as Bank]} + buffer * ${Math.floor(offset / bufferBytes)}`;
@@ -32,10 +34,10 @@ function anyLayout({ frameRowBytes, rowBytes, bufferBytes }: Builder): (place: P
   };
 }
 
-/** The functions, the statements that choose among them, and whether the step is fused. */
+/** The functions, the statements that choose among them, and whether the first scheme's step is fused. */
 export function printTasks(
   system: ModelSystem,
-  scheme: Scheme,
+  schemes: Scheme[],
   simd: boolean,
 ): { functions: string[]; dispatch: string[]; fused: boolean } {
   const functions: string[] = [];
@@ -51,21 +53,25 @@ export function printTasks(
     dispatch.push(`if (${condition}) return ${name}(s, input, output);`);
   }
 
-  const builder = (): Builder => system.builder(scheme.narrow, SINGLE_ROW);
-  const portable = (task: Task, program: Program): void =>
-    add(`task == ${task}`, program, +simd, anyLayout(builder()));
-  // A block's burst is the hot loop of an ensemble, so it gets its own copy, interleaved.
-  for (const [task, program, vectors] of simd
-    ? system.fusedPrograms(scheme, system.blockRow)
-    : []) {
-    if (vectors > 1)
-      add(`task == ${task} && !s.single`, program, vectors, ({ bank, offset }) => [
-        bankNames[bank as Bank],
-        offset,
-      ]);
+  let fused = false;
+  for (const scheme of schemes) {
+    const plan = system.planFor(scheme.locate);
+    const only = schemes.length > 1 ? ` && s.shape.locates == ${+plan.locates}` : "";
+    const lowering = (): Lowering => loweringFor(plan, scheme.narrow, SINGLE_ROW);
+    const portable = (task: Task, program: Program): void => add(`task == ${task}${only}`, program, +simd, anyLayout(lowering()));
+    if (scheme === schemes[0]) {
+      // A block's quiet steps are the hot loop of an ensemble, so they get their own copy, interleaved.
+      for (const [task, program, vectors] of simd ? fusedPrograms(plan, scheme, COMPILED_ROW) : []) {
+        if (vectors > 1)
+          add(`task == ${task} && s.seatCount > 1`, program, vectors, ({ bank, offset }) => [bankNames[bank as Bank], offset]);
+      }
+      for (const [task, program] of fusedPrograms(plan, scheme, SINGLE_ROW)) {
+        portable(task, program);
+        fused = true;
+      }
+    }
+    const tasks = [...tasksOf(plan), ...kindTasks(scheme), ...(scheme.method.embedded ? [Task.Noise] : [])];
+    for (const task of tasks) portable(task, lowering().program(task, scheme.method.degree));
   }
-  const fused = system.fusedPrograms(scheme, SINGLE_ROW);
-  for (const [task, program] of fused) portable(task, program);
-  for (const task of system.tasks(scheme)) portable(task, builder().program(task));
-  return { functions, dispatch, fused: fused.length > 0 };
+  return { functions, dispatch, fused };
 }

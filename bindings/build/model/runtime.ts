@@ -1,21 +1,22 @@
 // The JavaScript of every standalone model: gridstep's own solver bindings, bundled to run on the
 // model's module in place of the core. `gridstep build` puts the two constants in front.
 
-import { checkSeries } from "../../ode/inputs.js";
-import { indexNames } from "../../ode/numbers.js";
-import { solveSystem } from "../../ode/solve-system.js";
-import { Stepper, type StepperOptions } from "../../ode/stepper.js";
-import { sweepSystem } from "../../ode/sweep.js";
-import type { System } from "../../ode/system.js";
+import { Shape } from "../../generated/abi.js";
+import { checkSeries } from "../../model/inputs.js";
+import { indexNames } from "../../model/names.js";
+import type { Numbers } from "../../model/numbers.js";
+import { solveSystem } from "../../solve/solve.js";
+import { Stepper, type StepperOptions } from "../../solve/stepper.js";
+import { sweepSystem } from "../../solve/sweep.js";
+import type { System } from "../../solve/system.js";
 import type {
   Ensemble,
   Floats,
-  Numbers,
   Overrides,
   Solution,
   SolverOptions,
   SpanOptions,
-} from "../../ode/types.js";
+} from "../../solve/types.js";
 import { configure as configureCore, type Configuration } from "../../runtime/configure.js";
 import { startCore } from "../../runtime/core.js";
 import { checkOptions } from "../../runtime/validate.js";
@@ -40,7 +41,7 @@ type Options = SolverOptions<Dtype>;
 let built: System | undefined;
 
 function system(): System {
-  const { states, params, inputs, defaults, series, lanes, derivedRows, fusedControl } = $facts;
+  const { states, params, inputs, defaults, series, plans, singleLanes } = $facts;
   return (built ??= {
     ...$facts,
     isBuilt: true,
@@ -50,13 +51,14 @@ function system(): System {
     state: defaults.slice(0, states.length).map(Number),
     params: defaults.slice(states.length).map(Number),
     inputs: series.map((input) => checkSeries("inputs", input)),
-    backend: (_where, { control }, _states, members) => ({
-      lanes: lanes[+(members > 2)],
-      compiled: true,
-      fused: control === fusedControl,
-      derivedRows,
-      bytes: 0,
-    }),
+    hasPositions: () => true,
+    backend(_where, { control, locate }, _states, members) {
+      const plan = plans[locate ? 0 : plans.length - 1];
+      const shape = [...plan.shape];
+      if (members <= 2) shape[Shape.lanes / 4] = singleLanes;
+      if (control !== $facts.control) shape[Shape.fused / 4] = 0;
+      return { ...plan, shape, warnings: locate || plan.positions.length ? plan.warnings : [], labels: () => plan.labels, compiled: true, bytes: 0 };
+    },
   });
 }
 

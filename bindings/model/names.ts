@@ -1,0 +1,47 @@
+import { ArgumentError } from "../runtime/errors.js";
+import { isRecord, reject, show, suggest } from "../runtime/validate.js";
+
+/** The kinds of name. In a model's graph, a load has its kind as bank and its index as offset. */
+export const enum Kind {
+  State = 1,
+  Param,
+  Input,
+  Time,
+  Step,
+  Count,
+}
+
+/** An ordered set of a model's names. */
+export type NameIndex = ReadonlyMap<string, number>;
+
+export const indexNames = (names: readonly string[]): NameIndex =>
+  new Map(names.map((name, i) => [name, i]));
+
+/** Calls `visit` for each entry of an optional object, whose keys must be among `names`. */
+export function forNamed(
+  what: string,
+  record: unknown,
+  names: NameIndex,
+  visit: (index: number, value: unknown, name: string) => void,
+): void {
+  if (record === undefined) return;
+  if (!isRecord(record)) reject(what, "an object", record);
+  for (const name of Object.keys(record)) {
+    const index = names.get(name);
+    if (index === undefined) {
+      throw new ArgumentError(
+        `${what}: unknown name ${show(name)}${suggest(name, [...names.keys()])}`,
+      );
+    }
+    if (record[name] !== undefined) visit(index, record[name], name);
+  }
+}
+
+/** An object with a value for each name, which may be "__proto__". */
+export function byName<T>(names: NameIndex, valueAt: (index: number) => T): Record<string, T> {
+  if (names.has("__proto__"))
+    return Object.fromEntries([...names].map(([name, i]) => [name, valueAt(i)]));
+  const record: Record<string, T> = {};
+  for (const [name, index] of names) record[name] = valueAt(index);
+  return record;
+}

@@ -1,0 +1,120 @@
+// Puts a plan's terms onto a run's memory, for one type and number of lanes and any back end.
+
+import type { Program, Store } from "../codegen/program.js";
+import { Graph, substitute, type Node, type Place } from "../expr/graph.js";
+import { Bank, Op, Row, Task, WatchRow } from "../generated/abi.js";
+import { odePart } from "../generated/parts.js";
+import { Kind } from "../model/names.js";
+import { Memory } from "./frame.js";
+import type { Plan } from "./plan.js";
+import { assignmentsOf, type Assignment } from "./tasks.js";
+
+/** A buffer in a bank. */
+export type Operand = readonly [bank: Bank, buffer: number];
+
+/** The rows that have the states' type. */
+const isRounded = (row: number): boolean => row >= Row.RoundedStep && row <= Row.PeakTolerance;
+
+/** The rows of a plan's frame from Row.Parameters on. In float32, fixed values have a rounded copy too. */
+export function countRows({ firstScheduleRow, scheduleTerms, derived, equations }: Plan, narrow: boolean): number {
+  const copies = narrow ? equations.params.length + derived.length : 0;
+  return firstScheduleRow - Row.Parameters + scheduleTerms.length + derived.length + copies;
+}
+
+/** One program in the making. */
+export class Lowering {
+  readonly graph = new Graph();
+  readonly frameRowBytes: number;
+  readonly rowBytes: number;
+  readonly bufferBytes: number;
+  /** Parameters and derived terms, each with its row and the row of its float32 copy. */
+  private readonly fixed: Map<Node, [number, number]>;
+
+  constructor(
+    readonly plan: Plan,
+    readonly narrow: boolean,
+    lanes: number,
+  ) {
+    const { frame, derived, equations } = plan;
+    this.frameRowBytes = odePart().frameRowBytes(lanes);
+    this.rowBytes = lanes * (narrow ? 4 : 8);
+    this.bufferBytes = odePart().bufferBytes(frame.states.length, this.rowBytes);
+    const params = equations.params.length;
+    const first = plan.firstScheduleRow + plan.scheduleTerms.length;
+    const nodes = [...equations.params.map((_, i) => frame.leaf(Kind.Param, i)), ...derived];
+    const rowOf = (i: number): number => (i < params ? Row.Parameters + i : first + i - params);
+    this.fixed = new Map(nodes.map((node, i) => [node, [rowOf(i), first + derived.length + i]]));
+  }
+
+  /** A load of a row of the frame, which also serves as its place. */
+  row(row: number, narrow = this.narrow && isRounded(row)): Node {
+    return this.graph.load({ bank: Bank.Frame, offset: row * this.frameRowBytes }, narrow);
+  }
+
+  /** The same for a state's row, counted from the start of a buffer. */
+  cell([bank, buffer]: Operand, index: number): Node {
+    const states = this.plan.frame.states.length;
+    const offset = (buffer + Math.floor(index / states)) * this.bufferBytes + (index % states) * this.rowBytes;
+    return this.graph.load({ bank, offset }, this.narrow);
+  }
+
+  /** `value` in the type of `place`. */
+  convert(place: Node, value: Node): Node {
+    return place.narrow ? this.graph.narrow(value) : this.graph.widen(value);
+  }
+
+  /** Assignments as stores. `read` can answer for a load with what an earlier part of the program stored. */
+  lower(
+    assignments: readonly Assignment[],
+    input: Operand = [Bank.Input, 0],
+    output: Operand = [Bank.Output, 0],
+    read = (load: Node): Node => load,
+  ): [Node, Node][] {
+    const { graph, plan } = this;
+    const placeOf = ({ bank, offset }: Place): Node | undefined => {
+      if (bank === Memory.Row) return this.row(offset);
+      if (bank === Kind.Time) return this.row(Row.Time);
+      if (bank === Memory.Block) return this.cell([Bank.Buffers, 0], offset);
+      if (bank === Memory.Output) return this.cell(output, offset);
+      if (bank === Memory.Input || bank === Kind.State) return this.cell(input, offset);
+    };
+    const replace = (node: Node): Node | undefined => {
+      const rows = this.fixed.get(node);
+      if (rows) return Object.assign(this.row(rows[0]), { rounded: this.row(rows[1], true) });
+      if (!node.bank) return undefined;
+      if (node.bank === Kind.Step) return graph.apply(Op.Abs, this.row(Row.Step));
+      if (node.bank !== Kind.Input) return read(placeOf(node)!);
+      return substitute(graph, [plan.frame.inputAt(node.offset, plan.frame.time)], replace)[0];
+    };
+    return substitute(graph, assignments.map(([, value]) => value), replace).map((value, k) => {
+      const place = placeOf(assignments[k][0])!;
+      return [place, this.convert(place, value)];
+    });
+  }
+
+  /** Any task but the fused ones. */
+  program(task: Task, degree: number): Program {
+    if (task === Task.Setup) return { stores: this.setUp() };
+    return { stores: this.lower(assignmentsOf(this.plan, task, { degree, narrow: this.narrow })) };
+  }
+
+  private setUp(): Store[] {
+    const { graph, plan, narrow } = this;
+    const stores: Store[] = [];
+    const evaluate = (terms: Node[]): Node[] =>
+      substitute(graph, terms, ({ bank, offset }) => (bank === Kind.Param ? this.row(Row.Parameters + offset) : undefined));
+    const nodes = [...this.fixed.keys()];
+    evaluate(nodes).forEach((value, i) => {
+      const [row, roundedRow] = this.fixed.get(nodes[i])!;
+      if (!nodes[i].bank) stores.push([this.row(row), value]);
+      if (narrow) stores.push([this.row(roundedRow, true), graph.narrow(value)]);
+    });
+    evaluate(plan.scheduleTerms).forEach((value, i) => stores.push([this.row(plan.firstScheduleRow + i), value]));
+    const pinned = plan.switches.filter(({ threshold }) => threshold);
+    evaluate(pinned.map(({ threshold }) => threshold!)).forEach((value, i) => {
+      const place = this.row(plan.frame.watchRow(pinned[i].watch, WatchRow.Threshold).offset);
+      stores.push([place, narrow ? graph.widen(graph.narrow(value)) : value]);
+    });
+    return stores;
+  }
+}

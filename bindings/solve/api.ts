@@ -1,0 +1,126 @@
+// The typed entry points. Each finds the system behind its first argument and hands over.
+
+import { ArgumentError } from "../runtime/errors.js";
+import { isRecord, reject } from "../runtime/validate.js";
+import { callbackSystem, type RightHandSide } from "./callback.js";
+import type { Numbers } from "../model/numbers.js";
+import type { LinearSystem } from "./linear-system.js";
+import type { Model } from "./model.js";
+import type { CallOptions } from "./call.js";
+import { solveSystem } from "./solve.js";
+import { Stepper, type StepperOptions } from "./stepper.js";
+import { sweepSystem } from "./sweep.js";
+import type { System } from "./system.js";
+import type {
+  Ensemble,
+  Floats,
+  FloatType,
+  Overrides,
+  Solution,
+  SolverOptions,
+  SpanOptions,
+} from "./types.js";
+
+export function systemOf(where: string, subject: unknown): System {
+  if (typeof subject === "function")
+    return callbackSystem(subject as RightHandSide<unknown, FloatType>);
+  const system = (subject as Partial<Model> | undefined)?.system;
+  if (typeof system?.backend === "function") return system;
+  if (isRecord(subject) && "equations" in subject)
+    throw new ArgumentError(`${where}: pass the JSON to model() first`);
+  return reject(`${where}: the first argument`, "a model, a linear system or a function", subject);
+}
+
+export function modelSystemOf(where: string, subject: unknown): System {
+  const system = systemOf(where, subject);
+  if (system.stateNames) return system;
+  throw new ArgumentError(
+    `${where}: needs a model; for a callback or a linear system, call solve() in a loop`,
+  );
+}
+
+type Members<S extends string, P extends string, I extends string> = Overrides<
+  NoInfer<S>,
+  NoInfer<P>,
+  NoInfer<I>,
+  number | Numbers
+>;
+type Single<S extends string, P extends string, I extends string> = Overrides<
+  NoInfer<S>,
+  NoInfer<P>,
+  NoInfer<I>
+>;
+
+/** The options of `ensemble`. */
+export type EnsembleOptions<
+  S extends string,
+  P extends string,
+  I extends string,
+  D extends FloatType,
+> = SolverOptions<D> & SpanOptions & Members<S, P, I>;
+
+/** Integrates a model over a span. Throws a `SolveError` if it cannot. */
+export function solve<
+  S extends string,
+  P extends string,
+  I extends string,
+  D extends FloatType = "float64",
+>(
+  model: Model<S, P, I>,
+  options: SolverOptions<D> & SpanOptions & Single<S, P, I>,
+): Solution<Record<S, Floats<D>>, Record<S, number>>;
+/** Integrates u' = A u + b, wholly in WebAssembly. */
+export function solve<M extends FloatType, D extends FloatType = M>(
+  system: LinearSystem<M>,
+  options: SolverOptions<D> & SpanOptions & { state: Numbers },
+): Solution<Floats<D>[], Floats<D>>;
+/** Integrates a right-hand side written in JavaScript. */
+export function solve<P = undefined, D extends FloatType = "float64">(
+  rhs: RightHandSide<NoInfer<P>, NoInfer<D>>,
+  options: SolverOptions<D> & SpanOptions & { state: Numbers; params?: P },
+): Solution<Floats<D>[], Floats<D>>;
+export function solve(subject: unknown, options: CallOptions): Solution<unknown, unknown> {
+  return solveSystem(systemOf("solve", subject), options);
+}
+
+/**
+ * Integrates a model once for each member, on SIMD. States and parameters given as lists are
+ * zipped. A member has the bits that `solve` gives it, and one that fails leaves the rest alone.
+ */
+export function ensemble<
+  S extends string,
+  P extends string,
+  I extends string,
+  D extends FloatType = "float64",
+>(model: Model<S, P, I>, options: EnsembleOptions<S, P, I, D>): Ensemble<S, D> {
+  return sweepSystem(modelSystemOf("ensemble", model), options) as Ensemble<S, D>;
+}
+
+/** A solver that keeps its place, starting at `t` (default 0). Dispose of it when done. */
+export function stepper<S extends string, P extends string, I extends string>(
+  model: Model<S, P, I>,
+  options?: SolverOptions & Single<S, P, I> & { t?: number },
+): Stepper<Record<S, number>, Overrides<S, P, I>>;
+/** A stepper over many members, which share its time. */
+export function stepper<
+  S extends string,
+  P extends string,
+  I extends string,
+  D extends FloatType = "float64",
+>(
+  model: Model<S, P, I>,
+  options: SolverOptions<D> & Members<S, P, I> & { t?: number },
+): Stepper<Record<S, Floats<D>>, Overrides<S, P, I, number | Numbers>>;
+/** A stepper for u' = A u + b. */
+export function stepper<M extends FloatType, D extends FloatType = M>(
+  system: LinearSystem<M>,
+  options: SolverOptions<D> & { t?: number; state: Numbers },
+): Stepper<Floats<D>, { state?: Numbers }>;
+/** A stepper for a right-hand side written in JavaScript. */
+export function stepper<P = undefined, D extends FloatType = "float64">(
+  rhs: RightHandSide<NoInfer<P>, NoInfer<D>>,
+  options: SolverOptions<D> & { t?: number; state: Numbers; params?: P },
+): Stepper<Floats<D>, { state?: Numbers; params?: P }>;
+export function stepper(subject: unknown, options?: StepperOptions): Stepper<unknown, never> {
+  return new Stepper(systemOf("stepper", subject), options);
+}

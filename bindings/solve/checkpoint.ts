@@ -1,0 +1,129 @@
+// Rebuilds a stepper from what snapshot.ts wrote, which comes from a file and may be anything.
+
+import { Leaf } from "../expr/graph.js";
+import { Control, Progress, Shape, Status, TriggerKind } from "../generated/abi.js";
+import { FormatError, GridstepError, MemoryError } from "../runtime/errors.js";
+import { isRecord } from "../runtime/validate.js";
+import type { ModelSpec } from "../model/equations.js";
+import type { Input } from "../model/inputs.js";
+import { addWarning } from "./journal.js";
+import { migrateArray, migrateOptions } from "./migrate.js";
+import { model } from "./model.js";
+import { byName } from "../model/names.js";
+import { forRecordArrays, type Checkpoint, type StepperFacts } from "./snapshot.js";
+import { Stepper } from "./stepper.js";
+import type { Failure, Warning } from "./types.js";
+
+type Interpolation = "hold" | "linear";
+
+interface Description extends Pick<ModelSpec, "define" | "equations" | "bounds" | "events">, StepperFacts {
+  states: string[];
+  params: string[];
+  inputs: { name: string; interpolate: Interpolation; declared?: Interpolation }[];
+}
+
+/** The stepper that a checkpoint describes. Anything wrong with it is a `FormatError`. */
+export function restoreStepper(checkpoint: Checkpoint, version: number): Stepper<unknown> {
+  try {
+    return restore(checkpoint, version);
+  } catch (error) {
+    if (!(error instanceof GridstepError) || error instanceof MemoryError) throw error;
+    throw new FormatError(`load: the saved stepper is damaged: ${error.message}`, { cause: error });
+  }
+}
+
+function restore({ description, arrays }: Checkpoint, version: number): Stepper<unknown> {
+  const check = (isValid: unknown, what: string): void => {
+    if (!isValid) throw new FormatError(`${what} is missing or wrong`);
+  };
+  const isListOf = (list: unknown, test: (item: never) => unknown): boolean =>
+    Array.isArray(list) && (list as never[]).every(test);
+  const isText = (item: unknown): boolean => typeof item === "string";
+  check(isRecord(description), "the description");
+  const saved = description as Description;
+  const count = saved.members ?? 1;
+  check(isListOf(saved.states, isText) && isListOf(saved.params, isText), "a name");
+  check(
+    isListOf(saved.inputs, (input: Description["inputs"][0]) => isText(input?.name)),
+    "an input",
+  );
+  check(isRecord(saved.options) && Number.isInteger(count) && count >= 0, "an option");
+  const isFailure = (failure: Failure): boolean =>
+    Number.isInteger(failure?.member) &&
+    failure.member >= 0 &&
+    failure.member < (saved.members ?? 0);
+  check(isListOf(saved.failures, isFailure), "a failure");
+  const { warnings = [] } = saved;
+  check(isListOf(warnings, (warning: Warning) => isText(warning?.code) && isText(warning.message)), "a warning");
+
+  const array = (name: string, length?: number): Float64Array => {
+    check(
+      Object.hasOwn(arrays, name) && arrays[name].length === (length ?? arrays[name].length),
+      name,
+    );
+    return arrays[name];
+  };
+  const named = <T>(names: string[], valueAt: (i: number) => T): Record<string, T> =>
+    byName(new Map(names.map((name, i) => [name, i])), valueAt);
+  const columns = (key: string, names: string[]): Record<string, number | Float64Array> => {
+    const values = array(key, names.length * count);
+    return named(names, (i) =>
+      saved.members === null ? values[i] : values.subarray(i * count, (i + 1) * count),
+    );
+  };
+  const inputs = (interpolationOf: (input: Description["inputs"][0]) => Interpolation): Record<string, Input> =>
+    named(
+      saved.inputs.map(({ name }) => name),
+      (i) => ({ t: array(`input${i}_t`), values: array(`input${i}_values`), interpolate: interpolationOf(saved.inputs[i]) }),
+    );
+  const { system } = model({
+    state: named(saved.states, () => 0),
+    params: named(saved.params, () => 0),
+    inputs: inputs(({ declared, interpolate }) => declared ?? interpolate),
+    define: saved.define,
+    equations: saved.equations,
+    bounds: saved.bounds,
+    events: saved.events,
+  });
+  const values = {
+    t: saved.t,
+    state: columns("state", saved.states),
+    params: columns("params", saved.params),
+    inputs: inputs(({ interpolate }) => interpolate),
+  };
+  const stepper = new Stepper<unknown>(system, { ...(version === 1 ? migrateOptions(saved.options) : saved.options), ...values });
+  try {
+    const { run } = stepper;
+    const sameTriggers = system.planFor(false).triggers.every(({ event, kind, guard }, i) => event === i && (kind !== TriggerKind.Equality || guard?.op === Leaf.Constant));
+    const watched = run.shape(Shape.triggers) + run.shape(Shape.switches);
+    const isFlag = (value: number): boolean => value === 0 || value === 1;
+    const isCount = (value: number): boolean => value >= 0 && value <= Number.MAX_SAFE_INTEGER;
+    // These steer loops and addresses; the other fields can at worst give wrong numbers.
+    const tests: Record<string, ((value: number) => boolean) | undefined> = {
+      member_t: Number.isFinite,
+      member_dt: (dt) => dt < Infinity && (dt > 0 || (dt === 0 && (!run.settings.dt || run.settings.control === Control.Tolerance))),
+      member_steps: isCount,
+      member_rejected: isCount,
+      member_nextCheck: isCount,
+      member_methodSince: isCount,
+      member_status: (status) => status >= Status.Done && status <= Status.InvalidParameter,
+      member_cautious: isFlag,
+      member_stiff: isFlag,
+      member_armed: isFlag,
+      member_warned: isFlag,
+      mode_progress: (progress) => progress >= Progress.Held && progress <= Progress.Tried,
+      mode_sliding: (sliding) => isFlag(sliding) || (sliding >= -watched && sliding <= -1 - run.shape(Shape.triggers)),
+    };
+    forRecordArrays(run, (name, length, view, indexOf) => {
+      const stored = version === 1 ? migrateArray(run, arrays, name, length, sameTriggers) : array(name);
+      check(stored?.length === length && stored.every(tests[name] ?? (() => true)), name);
+      stored.forEach((value, k) => (view[indexOf(k)] = value));
+    });
+    for (const { code, message } of warnings) addWarning(stepper.warnings, { code, message });
+    for (const failure of saved.failures) stepper.fail(failure);
+    return stepper;
+  } catch (error) {
+    stepper.dispose();
+    throw error;
+  }
+}

@@ -1,0 +1,25 @@
+export { ensemble, solve, stepper, type EnsembleOptions } from "./api.js";
+export type { RightHandSide } from "./callback.js";
+export type { ModelSpec } from "../model/equations.js";
+export type { BoundSpec } from "../model/bounds.js";
+export type { Input } from "../model/inputs.js";
+export type { MethodName, Tableau } from "../plan/method.js";
+export type { EventSpec } from "../model/events.js";
+export { linearSystem, type LinearSystem } from "./linear-system.js";
+export { model, type Model, type ModelOptions } from "./model.js";
+export { solverOptions, type OptionDescription } from "./option-table.js";
+export { readSolverOptions } from "./read-options.js";
+export type { Stepper } from "./stepper.js";
+export type {
+  Ensemble,
+  Failure,
+  FloatType,
+  SpanOptions,
+  FiredEvent,
+  MemberEvent,
+  Solution,
+  SolverOptions,
+  SolveStatus,
+  Stats,
+  Warning,
+} from "./types.js";

@@ -1,0 +1,158 @@
+// Reads a run's log: hands samples on, keeps events, and words warnings and the causes of failures.
+
+import { Entry, Note } from "../generated/abi.js";
+import type { Series } from "../model/inputs.js";
+import { views } from "../runtime/memory.js";
+import { EVENT_HEAD, RETRACTED, type Fired } from "./fired.js";
+import type { Run } from "./run.js";
+import type { Warning } from "./types.js";
+
+/** What takes a run's samples. Members are counted within the run, and `at` indexes `f64`. */
+export interface SampleSink {
+  add(member: number, sample: number, t: number, f64: Float64Array, at: number): void;
+  /** The member's states at the start are these, not the ones given. */
+  restart(member: number, f64: Float64Array, at: number): void;
+  /** The member's samples after the start are void. */
+  retract(member: number): void;
+}
+
+interface Cause {
+  readonly note: Note;
+  readonly index: number;
+  readonly other: number;
+  readonly t: number;
+  readonly state: Float64Array;
+}
+
+export function addWarning(warnings: Warning[], warning: Warning): void {
+  if (!warnings.some(({ message }) => message === warning.message)) warnings.push({ ...warning });
+}
+
+/** Lanes log side by side; sorting makes the order the same for any layout. */
+export const sortWarnings = (warnings: Warning[]): Warning[] => warnings.sort((a, b) => (a.message < b.message ? -1 : 1));
+
+export class Journal {
+  readonly fired: Fired = { pieces: [], count: 0 };
+  readonly warnings: Warning[] = [];
+  /** What the run's member 0 is called in the events. */
+  firstMember = 0;
+  /** The inputs that the run has now. */
+  inputs: readonly Series[];
+  private causes: Map<number, Cause> | undefined;
+  private noted: Set<number> | undefined;
+
+  constructor(
+    private readonly run: Run,
+    private readonly samples?: SampleSink,
+  ) {
+    this.inputs = run.call.inputs;
+    for (const warning of run.backend.warnings ?? []) addWarning(this.warnings, warning);
+  }
+
+  read(start: number, end: number): void {
+    const { run, samples } = this;
+    const { states } = run;
+    const { i32, f64 } = views();
+    let rows: Float64Array | undefined;
+    let filled = 0;
+    for (let entry = start; entry < end; ) {
+      const word = entry >>> 2;
+      const note: Note = i32[word + Entry.note / 4];
+      const member = i32[word + Entry.member / 4];
+      const index = i32[word + Entry.index / 4];
+      const t = f64[(entry + Entry.t) >>> 3];
+      const at = (entry + Entry.BYTES) >>> 3;
+      if (note === Note.Sample) samples!.add(member, index, t, f64, at);
+      else if (note === Note.Event || note === Note.Retraction) {
+        if (filled === (rows?.length ?? 0)) {
+          rows = new Float64Array(Math.ceil((end - entry) / (Entry.BYTES + 8 * states)) * (EVENT_HEAD + states));
+          this.fired.pieces.push(rows);
+          filled = 0;
+        }
+        rows![filled] = this.firstMember + member;
+        rows![filled + 1] = note === Note.Event ? index : RETRACTED;
+        rows![filled + 2] = t;
+        if (note === Note.Event) for (let i = 0; i < states; i++) rows![filled + EVENT_HEAD + i] = f64[at + i];
+        else {
+          samples?.retract(member);
+          this.causes?.delete(member);
+        }
+        filled += EVENT_HEAD + states;
+        this.fired.count += +(note === Note.Event);
+      } else if (note === Note.Clamped) {
+        samples?.restart(member, f64, at);
+        this.warnOnce(note, index);
+      } else if (note === Note.HeldAtStart || note === Note.Unresolved) this.warnOnce(note, index);
+      else {
+        const state = f64.slice(at, note < Note.Retraction ? at + states : at);
+        (this.causes ??= new Map()).set(member, { note, index, other: i32[word + Entry.other / 4], t, state });
+      }
+      entry += Entry.BYTES + (note < Note.Retraction ? 8 * states : 0);
+    }
+    if (rows && filled < rows.length) this.fired.pieces.push(this.fired.pieces.pop()!.slice(0, filled));
+  }
+
+  private stateName(i: number): string {
+    return [...this.run.call.system.stateNames!.keys()][i];
+  }
+
+  private warnOnce(note: Note, index: number): void {
+    const noted = (this.noted ??= new Set());
+    if (noted.size === noted.add(index * 32 + note).size) return;
+    const { events, watched } = this.run.backend.labels!();
+    if (note === Note.HeldAtStart) {
+      const message = `${events[index]} holds at the start, where it does not fire; add atStart: true to fire it there, or false to say that this is meant`;
+      addWarning(this.warnings, { code: "held-at-start", message });
+    } else if (note === Note.Clamped) {
+      const message = `a state started outside ${watched[index]}, and was put on that bound`;
+      addWarning(this.warnings, { code: "out-of-bounds", message });
+    } else {
+      const message = `${watched[index]} stays too near its crossing, or changes too fast, for short crossings to be ruled out`;
+      addWarning(this.warnings, { code: "unresolved", message });
+    }
+  }
+
+  /** Forgets the causes of the last advance. */
+  clearCauses(): void {
+    this.causes?.clear();
+  }
+
+  /** What the core said of a member's failure, as a clause with the time in it. */
+  causeOf(member: number): string | undefined {
+    const cause = this.causes?.get(member);
+    if (!cause) return undefined;
+    const { note, index, other, t, state } = cause;
+    const { run } = this;
+    const { events, watched } = run.backend.labels!();
+    const when = `at t = ${t}`;
+    switch (note) {
+      case Note.Underflow:
+        return `the step is too small to move t ${when}, where ${this.stateName(index)} = ${state[index]} changes too fast`;
+      case Note.ChatteringEvent:
+        return `${events[index]} fires without end ${when}`;
+      case Note.ChatteringSwitch:
+        return `${watched[index]} switches without end ${when}`;
+      case Note.Ambiguous:
+        return index === other
+          ? `the solution is not unique ${when}, where it may leave ${watched[index]} on either side`
+          : `the solution is not unique ${when}, where it slides along both ${watched[Math.min(index, other)]} and ${watched[Math.max(index, other)]}`;
+      case Note.InvalidSchedule:
+        return `${events[index]} has a time that is NaN, or an every that is too small to move t, ${when}`;
+      case Note.InvalidBound:
+        return `${watched[index]} has a min above its max, or one that is NaN, ${when}`;
+    }
+    const isSet = note === Note.NonFiniteSet;
+    const name = this.stateName(isSet ? other : index);
+    const params = Array.from(run.call.system.params!, (_, i) => views().f64[run.paramIndex() + i * run.capacity + member]);
+    const point = { t, state, params, inputs: this.inputs.map((series) => valueAt(series, t)), narrow: run.settings.narrow };
+    const values = Array.from(state.subarray(0, 6), (value, i) => `${this.stateName(i)} = ${value}`);
+    const found = isSet ? run.call.system.diagnose?.(point, other, index) : run.call.system.diagnose?.(point, index);
+    return `${isSet ? `events[${index}].set` : "equations"}.${name} ${found ?? `is not finite ${when}, where ${values.join(", ")}`}`;
+  }
+}
+
+function valueAt({ t: times, values, interpolate }: Series, t: number): number {
+  const i = Math.max(times.findLastIndex((time) => time <= t), 0);
+  if (interpolate === "hold" || t <= times[i] || i + 1 === times.length) return values[i];
+  return values[i] + ((values[i + 1] - values[i]) * (t - times[i])) / (times[i + 1] - times[i]);
+}

@@ -1,0 +1,152 @@
+// A model as a System: its plans, and a back end for each scheme and layout that calls ask for.
+
+import { canCompile } from "../codegen/compile.js";
+import { walk } from "../expr/graph.js";
+import { Shape, SwitchKind, Task } from "../generated/abi.js";
+import type { Equations } from "../model/equations.js";
+import { Kind } from "../model/names.js";
+import { diagnose, shorten, type Point } from "../plan/diagnosis.js";
+import { countRows } from "../plan/lowering.js";
+import { findPartition } from "../plan/partition.js";
+import { Plan, planLocated } from "../plan/plan.js";
+import { describeRules, describeShape } from "../plan/shape.js";
+import { tasksOf } from "../plan/tasks.js";
+import { settings } from "../runtime/settings.js";
+import { COMPILED_ROW, Routines, SINGLE_ROW } from "./routines.js";
+import type { Backend, Labels, Scheme, System } from "./system.js";
+import type { Warning } from "./types.js";
+
+// The interpreter spreads the cost of an instruction over long rows. They shrink, down to the
+// shortest, to keep a block near the first-level cache.
+const INTERPRETED_ROW = 1024;
+const SHORTEST_ROW = 64;
+const CACHE_BYTES = 40_000;
+/** Above this, a block would be slower than members one by one. */
+const MAX_BLOCK_BYTES = 8_000_000;
+/** Above this, emitting code for every layout would take longer than most solves. */
+const MAX_COMPILED = 25_000;
+const MAX_CACHED_BACKENDS = 64;
+
+export class ModelSystem implements System {
+  declare readonly stateNames: Equations["stateNames"];
+  readonly triggers: NonNullable<System["triggers"]>;
+  readonly mayStop: boolean;
+  readonly readsDt: boolean;
+  readonly codegen = settings.codegen;
+  /** The plan that takes the equations as they are written, and the one that locates, if any can. */
+  private readonly written: Plan;
+  private readonly located: Plan | undefined;
+  private readonly routines = new Routines();
+  private readonly backends = new Map<string, Backend>();
+  private separates: boolean | undefined;
+
+  constructor(readonly equations: Equations) {
+    const { stateNames, state, paramNames, params, inputNames, inputs, events } = equations;
+    Object.assign(this, { stateNames, state, paramNames, params, inputNames, inputs });
+    this.located = planLocated(equations);
+    this.written = this.located && !this.located.locates ? this.located : new Plan(equations, false);
+    this.readsDt = this.written.readsStep;
+    this.mayStop = events.some(({ stops }) => stops);
+    this.triggers = this.written.triggers.map(({ value }) => {
+      const leaves = walk([value]);
+      const readOf = (kind: Kind): number[] => leaves.flatMap(({ bank, offset }) => (bank === kind ? offset : []));
+      return { state: readOf(Kind.State), params: readOf(Kind.Param) };
+    });
+  }
+
+  planFor(locate: boolean): Plan {
+    return (locate && this.located) || this.written;
+  }
+
+  /** Compiles what every call needs, now, since a Worker cannot once it has a request. */
+  compileEarly(): void {
+    if (this.codegen && canCompile() && this.written.work <= MAX_COMPILED)
+      this.routines.compileSlopes([...new Set([this.written, this.planFor(true)])]);
+  }
+
+  /** Compiles all that a scheme may need. */
+  prepare(scheme: Scheme): void {
+    const plan = this.planFor(scheme.locate);
+    const tasks = [...tasksOf(plan), ...kindTasks(scheme)];
+    for (const members of [1, Infinity]) {
+      this.backend("model", scheme, this.stateNames.size, members);
+      this.routines.compileTasks(plan, scheme, this.chooseRow(plan, scheme, members), tasks);
+    }
+  }
+
+  hasPositions(): boolean {
+    return (this.separates ??= findPartition(this.written.frame, this.written.plain.slopes).positions.includes(1));
+  }
+
+  diagnose(point: Point, state: number, event?: number): string | undefined {
+    const { slopes, events } = this.equations;
+    return diagnose(this.equations, event === undefined ? slopes[state] : events[event].set.get(state)!, point);
+  }
+
+  /** The bytes in a row of lanes. */
+  private chooseRow(plan: Plan, { method, stiffMethod, narrow }: Scheme, members: number): number {
+    const states = this.stateNames.size;
+    const rows = states * (method.stages + 6 + (method.implicit ? 3 * states : 0)) + countRows(plan, false);
+    const isCompiled = this.routines.isCompiled(plan, narrow, COMPILED_ROW);
+    let row = isCompiled ? COMPILED_ROW : INTERPRETED_ROW;
+    const isWasteful = (): boolean => row * (rows + plan.work / 8) > CACHE_BYTES || row >= 2 * members * (narrow ? 4 : 8);
+    while (!isCompiled && row > SHORTEST_ROW && isWasteful()) row /= 2;
+    // Matrices that may never be needed get more room, but must still fit in a Worker.
+    const later = stiffMethod ? (states * states) / 2 : 0;
+    return members <= 2 || row * (rows + later) > MAX_BLOCK_BYTES ? SINGLE_ROW : row;
+  }
+
+  backend(_where: string, scheme: Scheme, _states: number, members: number): Backend {
+    const { method, control, narrow, locate } = scheme;
+    const plan = this.planFor(locate);
+    const row = this.chooseRow(plan, scheme, members);
+    const key = `${method.name || method.numbers},${control},${narrow},${locate},${row}`;
+    let backend = this.backends.get(key);
+    if (!backend) {
+      if (this.backends.size >= MAX_CACHED_BACKENDS) this.backends.clear();
+      const { fused, ...code } = this.routines.forRun(plan, scheme, row);
+      this.backends.set(key, (backend = { ...this.describe(scheme, row, fused), ...code }));
+    }
+    return backend;
+  }
+
+  /** All of a back end but its code. */
+  describe(scheme: Scheme, row: number, fused: boolean): Required<Pick<Backend, "shape" | "rules" | "positions" | "warnings" | "labels">> {
+    const plan = this.planFor(scheme.locate);
+    const { words, positions } = describeShape(plan, scheme.method, scheme.narrow);
+    words[Shape.lanes / 4] = row / (scheme.narrow ? 4 : 8);
+    words[Shape.fused / 4] = +fused;
+    let labels: Labels | undefined;
+    return { shape: words, rules: describeRules(plan), positions, warnings: this.warningsOf(plan, scheme), labels: () => (labels ??= labelsOf(plan)) };
+  }
+
+  private warningsOf(plan: Plan, { method, locate }: Scheme): Warning[] {
+    if (locate && !this.located) {
+      const message = "the equations have too many switches to locate, so a step may pass over a short pulse; set maxDt below the shortest, and locate: false";
+      return [{ code: "not-located", message }];
+    }
+    const conflict = method.partitioned && findPartition(plan.frame, plan.plain.slopes).conflict;
+    if (!conflict) return [];
+    const [state, other] = conflict.map((i) => [...this.stateNames.keys()][i]);
+    const cause = `equations.${state} reads ${other}${state === other ? " itself" : ", and neither can be a position"}`;
+    return [{ code: "not-separable", message: `${cause}, so the model is not separable: ${method.name} stays of order 2, but is not symplectic, and energy may drift` }];
+  }
+}
+
+/** The tasks that a scheme's kinds of method ask for. */
+export const kindTasks = ({ method, stiffMethod }: Scheme): Task[] => [
+  ...(method.implicit || stiffMethod ? [Task.Jacobian] : []),
+  ...(method.partitioned ? [Task.Drift] : []),
+];
+
+function labelsOf({ equations, triggers, switches, origins }: Plan): Labels {
+  const quoted = (text: unknown): string => JSON.stringify(shorten(String(text)));
+  const events = equations.spec.events!.map(({ when }, i) => `events[${i}]${when === undefined ? "" : ` (${quoted(when)})`}`);
+  const names = [...equations.stateNames.keys()];
+  const ofSwitches = switches.map(({ kind, state, atoms }) => {
+    if (kind >= SwitchKind.Minimum) return `bounds.${names[state]}`;
+    const texts = atoms.map((atom) => equations.textOf(origins.get(atom) ?? atom));
+    return texts.some(Boolean) ? quoted(texts.find(Boolean)) : "a switch";
+  });
+  return { events, watched: [...triggers.map(({ event }) => events[event]), ...ofSwitches] };
+}

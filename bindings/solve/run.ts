@@ -1,0 +1,284 @@
+// The host's side of assembly/ode/drive/set-up.ts: owns a run's memory, feeds it members, reads it out.
+
+import { HostedSystem, Log, Member, Roster, Scale, Series as SeriesRecord, Settings as SettingsRecord, Shape, Status } from "../generated/abi.js";
+import { odePart } from "../generated/parts.js";
+import type { Series } from "../model/inputs.js";
+import { hostFunctions } from "../runtime/core.js";
+import { MemoryError } from "../runtime/errors.js";
+import { views } from "../runtime/memory.js";
+import { Storage, type Lifetime } from "../runtime/storage.js";
+import type { Call } from "./call.js";
+import type { Column, Members } from "./members.js";
+import { writeSeries, writeSettings } from "./records.js";
+import type { Settings } from "./settings.js";
+import type { Backend } from "./system.js";
+import type { Stats } from "./types.js";
+
+/** Takes the log's entries, between two addresses. Returns false when there is no room for more. */
+export type Drain = (start: number, end: number) => boolean;
+
+/** What a run logs besides events. */
+export interface Recording {
+  readonly times?: Float64Array;
+  readonly firstSample?: number;
+  readonly steps?: boolean;
+}
+
+/** Work between returns to JavaScript, which let engines switch to optimised code. */
+const STRETCH = 2_000_000;
+
+const aligned = (bytes: number): number => Math.ceil(bytes / 16) * 16;
+
+export const emptyStats = (compiled = false): Stats => ({
+  steps: 0,
+  stiffSteps: 0,
+  rejected: 0,
+  evaluations: 0,
+  backend: compiled ? "compiled" : "interpreted",
+});
+
+/** The run that the core is working on. A callback may start another inside it. */
+let current: Run | undefined;
+
+export class Run {
+  readonly pointer: number;
+  readonly backend: Backend;
+  readonly settings: Settings;
+  readonly states: number;
+  /** The work of this call so far. */
+  work = 0;
+  private readonly memory: Storage[] = [];
+  private series: Storage | undefined;
+  /** The addresses of the core's records. */
+  private readonly roster: number;
+  private readonly records: number;
+  private readonly recordBytes: number;
+
+  constructor(
+    readonly call: Call,
+    readonly capacity: number,
+    { times, firstSample = 0, steps = false }: Recording,
+    private readonly lifetime: Lifetime,
+  ) {
+    const { where, system, settings, values, inputs } = call;
+    const { method, atol } = (this.settings = settings);
+    const backend = (this.backend = system.backend(where, settings, (this.states = values.state.length), capacity));
+    const { rules = [], positions = [] } = backend;
+    const core = odePart();
+    try {
+      const backendAt = core.runHeaderBytes();
+      const numbers = [times, typeof atol === "number" ? undefined : atol, method.pointer ? undefined : method.numbers];
+      const listsAt = backendAt + backend.bytes;
+      const listBytes = numbers.reduce((sum, list) => sum + (list?.byteLength ?? 0), 4 * rules.length + positions.length);
+      const run = (this.pointer = this.zeroed(listsAt + aligned(listBytes)));
+      core.openRun(run);
+
+      const { u8, u32, f64 } = views();
+      let free = run + listsAt;
+      const [timesAt, atolAt, methodAt] = numbers.map((list) => {
+        if (!list) return 0;
+        f64.set(list, free >>> 3);
+        return (free += list.byteLength) - list.byteLength;
+      });
+      const shape = this.field(run, HostedSystem.shape) >>> 2;
+      for (let i = 0; i < backend.shape.length; i++) u32[shape + i] = backend.shape[i];
+      if (rules.length) u32.set(rules, (u32[shape + Shape.rules / 4] = free) >>> 2);
+      if (positions.length) u8.set(positions, (u32[shape + Shape.positions / 4] = free + 4 * rules.length));
+
+      writeSettings(this.field(run, HostedSystem.settings), settings, atolAt, method.pointer || methodAt);
+      const log = this.field(run, HostedSystem.log);
+      u32[(log + Log.sampleTimes) >>> 2] = timesAt;
+      u32[(log + Log.samples) >>> 2] = times?.length ?? 0;
+      u32[(log + Log.firstSample) >>> 2] = firstSample;
+      u8[log + Log.hasReader] = 1;
+      u8[log + Log.savesSteps] = +steps;
+      const roster = (this.roster = this.field(run, HostedSystem.roster));
+      u32[(roster + Roster.capacity) >>> 2] = capacity;
+
+      core.layOutRun(run, this.zeroed(core.layOutRun(run, 0)));
+      this.records = this.field(roster, Roster.records);
+      this.recordBytes = this.field(roster, Roster.recordBytes);
+      if (inputs.length) this.setInputs(inputs);
+      backend.install?.(run, run + backendAt);
+    } catch (error) {
+      this.free();
+      throw error;
+    }
+  }
+
+  private zeroed(bytes: number): number {
+    const storage = new Storage(bytes, this.call.where, this.memory.length ? this.memory[0].lifetime : this.lifetime);
+    this.memory.push(storage);
+    views().u8.fill(0, storage.pointer, storage.pointer + bytes);
+    return storage.pointer;
+  }
+
+  private field(record: number, offset: number): number {
+    return views().u32[(record + offset) >>> 2];
+  }
+
+  /** A field of the system's Shape. */
+  shape(offset: Shape): number {
+    return this.backend.shape[offset / 4];
+  }
+
+  /** Copies the inputs in. If there is no room, the old ones stay. */
+  setInputs(inputs: readonly Series[]): void {
+    const bytes = inputs.reduce((sum, { t }) => sum + SeriesRecord.BYTES + 2 * t.byteLength, 0);
+    const storage = new Storage(bytes, this.call.where, this.memory[0].lifetime);
+    this.series?.free();
+    this.series = storage;
+    views().u32[(this.roster + Roster.series) >>> 2] = storage.pointer;
+    writeSeries(storage.pointer, inputs);
+  }
+
+  /** Makes the first `count` records new members at time `t`. */
+  resetMembers(count: number, t: number): void {
+    const { u8, u32, f64 } = views();
+    const isUsed = u32[(this.roster + Roster.members) >>> 2];
+    u32[(this.roster + Roster.members) >>> 2] = count;
+    if (isUsed) u8.fill(0, this.records, this.record(count));
+    if (isUsed && this.scales()) u8.fill(0, this.scales(), this.scales() + count * this.states * Scale.BYTES);
+    for (let i = 0; i < count; i++) {
+      const record = this.record(i) >>> 3;
+      f64[record + Member.t / 8] = t;
+      f64[record + Member.dt / 8] = this.settings.dt;
+      f64[record + Member.residue / 8] = NaN;
+    }
+  }
+
+  /** Writes the values of members `first` to `first + count` into the first records. */
+  setValues({ state, params }: Members, first: number, count: number): void {
+    const write = (target: Float32Array | Float64Array, start: number, columns: ArrayLike<Column>): void => {
+      for (let i = 0; i < columns.length; i++, start += this.capacity) {
+        const column = columns[i];
+        if (column === undefined) continue;
+        if (typeof column === "number") for (let m = 0; m < count; m++) target[start + m] = column;
+        else for (let m = 0; m < count; m++) target[start + m] = column[first + m];
+      }
+    };
+    write(this.floats(), this.stateIndex(), state);
+    write(views().f64, this.paramIndex(), params);
+  }
+
+  /** All of memory, in the states' type. State i of member m is at stateIndex + i·capacity + m. */
+  floats(): Float32Array | Float64Array {
+    return this.settings.narrow ? views().f32 : views().f64;
+  }
+
+  stateIndex(): number {
+    return this.field(this.roster, Roster.stateColumns) >>> (this.settings.narrow ? 2 : 3);
+  }
+
+  paramIndex(): number {
+    return this.field(this.roster, Roster.parameterColumns) >>> 3;
+  }
+
+  /** The address of a Scale for each member and state, or 0. */
+  scales(): number {
+    return this.field(this.roster, Roster.scales);
+  }
+
+  record(member: number): number {
+    return this.records + member * this.recordBytes;
+  }
+
+  /** A float64 field of a member's record. */
+  read(member: number, offset: Member): number {
+    return views().f64[(this.record(member) + offset) >>> 3];
+  }
+
+  write(member: number, offset: Member, value: number): void {
+    views().f64[(this.record(member) + offset) >>> 3] = value;
+  }
+
+  status(member: number): Status {
+    return views().i32[(this.record(member) + Member.status) >>> 2];
+  }
+
+  /** Adds the counts of the first `count` members to `stats`. */
+  addStats(count: number, stats: Stats = emptyStats(this.backend.compiled)): Stats {
+    const { f64 } = views();
+    for (let member = 0; member < count; member++) {
+      const record = this.record(member) >>> 3;
+      stats.steps += f64[record + Member.steps / 8];
+      stats.stiffSteps += f64[record + Member.stiffSteps / 8];
+      stats.rejected += f64[record + Member.rejected / 8];
+      stats.evaluations += f64[record + Member.evaluations / 8];
+    }
+    return stats;
+  }
+
+  private static provideRoutine(task: number): void {
+    const run = current!;
+    run.backend.provide!(run.pointer, task, (bytes) => run.zeroed(bytes));
+  }
+
+  /** Without room for its matrices, a run stays explicit. */
+  private static provideMemory(bytes: number): number {
+    try {
+      return current!.zeroed(bytes);
+    } catch (error) {
+      if (error instanceof MemoryError) return 0;
+      throw error;
+    }
+  }
+
+  /**
+   * Takes every member to `end`. Returns Done, or the limit that ended the whole call; then, and
+   * if a callback throws, members keep what they have reached.
+   */
+  advance(end: number, direction: number, drain: Drain): Status {
+    const { pointer: run, backend, roster } = this;
+    const { maxWork } = this.settings;
+    const core = odePart();
+    const [settings, log] = [this.field(run, HostedSystem.settings), this.field(run, HostedSystem.log)];
+    let { f64 } = views();
+    f64[(settings + SettingsRecord.end) >>> 3] = end;
+    f64[(settings + SettingsRecord.direction) >>> 3] = direction;
+    f64[(run + HostedSystem.work) >>> 3] = this.work;
+    let status = Status.MaxWork;
+    const outer = current;
+    // eslint-disable-next-line @typescript-eslint/no-this-alias
+    current = this;
+    hostFunctions.provideRoutine = Run.provideRoutine;
+    hostFunctions.provideMemory = Run.provideMemory;
+    try {
+      backend.enter?.(run);
+      core.beginRun(run);
+      for (let stretch = Math.max(STRETCH, 64 * this.shape(Shape.work)); ; ) {
+        const before = this.work;
+        const quota = (f64[(roster + Roster.quota) >>> 3] = Math.min(before + stretch, maxWork));
+        status = core.driveRun(run);
+        const memory = views();
+        f64 = memory.f64;
+        this.work = f64[(run + HostedSystem.work) >>> 3];
+        const [first, last] = [this.field(log, Log.start), this.field(log, Log.end)];
+        memory.u32[(log + Log.end) >>> 2] = first;
+        if (last > first && !drain(first, last)) return (status = Status.MaxOutput);
+        if (status === Status.Done || (status === Status.MaxWork && quota === maxWork)) return status;
+        // A round may cost more than a stretch.
+        if (status === Status.MaxWork && this.work - before < stretch / 2) stretch *= 16;
+      }
+    } finally {
+      current = outer;
+      backend.leave?.();
+      if (status !== Status.Done) core.abandonRun(run, status);
+    }
+  }
+
+  /** Throws if the run's memory is gone. */
+  checkLive(where: string): void {
+    this.memory[0].live(where);
+  }
+
+  storages(): Storage[] {
+    return [...this.memory, ...(this.series ? [this.series] : []), ...(this.backend.storages?.() ?? [])];
+  }
+
+  free(): void {
+    this.series?.free();
+    for (let i = this.memory.length; i--; ) this.memory[i].free();
+    this.backend.dispose?.();
+  }
+}

@@ -1,0 +1,90 @@
+// What a run needs of the thing that it integrates.
+
+import { Shape, type Control } from "../generated/abi.js";
+import type { Series } from "../model/inputs.js";
+import type { NameIndex } from "../model/names.js";
+import type { Point } from "../plan/diagnosis.js";
+import type { Method, MethodName } from "../plan/method.js";
+import type { Storage } from "../runtime/storage.js";
+import type { FloatType, Warning } from "./types.js";
+
+/** What decides the code that a call runs. */
+export interface Scheme {
+  readonly method: Method;
+  /** The method for stretches that are stiff. */
+  readonly stiffMethod?: Method;
+  readonly control: Control;
+  readonly narrow: boolean;
+  /** Steps are to land on jumps and narrow features. */
+  readonly locate: boolean;
+}
+
+/** A model, a callback or a linear system. */
+export interface System {
+  /** A model's states and parameters. Without names, the call gives the states as a list. */
+  readonly stateNames?: NameIndex;
+  readonly state?: readonly number[];
+  readonly paramNames?: NameIndex;
+  readonly params?: readonly number[];
+  readonly inputNames?: NameIndex;
+  readonly inputs?: readonly Series[];
+  /** For each trigger of an event, the states and parameters that it reads. */
+  readonly triggers?: readonly { readonly state: number[]; readonly params: number[] }[];
+  /** Some event ends the solve. */
+  readonly mayStop?: boolean;
+  /** The length that a list of states must have. */
+  readonly size?: number;
+  readonly readsDt?: boolean;
+  /** Defaults of its own. */
+  readonly method?: MethodName;
+  readonly dtype?: FloatType;
+  readonly saveAt?: "end";
+  /** A standalone module, which has no other method or dtype. */
+  readonly isBuilt?: boolean;
+
+  hasPositions?(): boolean;
+  backend(where: string, scheme: Scheme, states: number, members: number): Backend;
+  /** Why a state's equation, or with `event` its new value, is not finite at a point. */
+  diagnose?(point: Point, state: number, event?: number): string | undefined;
+}
+
+/** How messages name a model's events, and the functions that are watched. */
+export interface Labels {
+  readonly events: readonly string[];
+  readonly watched: readonly string[];
+}
+
+/** How one run evaluates its system. */
+export interface Backend {
+  /** The core's Shape, and what its addresses are to point at. */
+  readonly shape: ArrayLike<number>;
+  readonly rules?: ArrayLike<number>;
+  readonly positions?: ArrayLike<number>;
+  readonly compiled: boolean;
+  readonly warnings?: readonly Warning[];
+  labels?(): Labels;
+  /** The wasm memory that `install` fills; a multiple of 16. */
+  readonly bytes: number;
+  install?(run: number, pointer: number): void;
+  /** Installs a task that the core asks for, in zeroed memory from `allocate`. */
+  provide?(run: number, task: number, allocate: (bytes: number) => number): void;
+  /** Called before each stretch of work, since other runs may have come between. */
+  enter?(run: number): void;
+  leave?(): void;
+  /** What it borrows or owns besides, and how to free what it owns. */
+  storages?(): Iterable<Storage>;
+  dispose?(): void;
+  /** Replaces a callback's `params`. */
+  setParams?(params: unknown): void;
+}
+
+/** The Shape of a system whose equations cannot be looked into. */
+export function opaqueShape(states: number, narrow: boolean, work: number, readsTime: boolean): number[] {
+  const shape: number[] = Array(Shape.BYTES / 4).fill(0);
+  shape[Shape.states / 4] = states;
+  shape[Shape.narrow / 4] = +narrow;
+  shape[Shape.lanes / 4] = 1;
+  shape[Shape.work / 4] = work;
+  shape[Shape.readsTime / 4] = +readsTime;
+  return shape;
+}

@@ -1,0 +1,142 @@
+import type { Input } from "../model/inputs.js";
+import type { Numbers } from "../model/numbers.js";
+import type { MethodName, Tableau } from "../plan/method.js";
+import type { FailureReason } from "../runtime/errors.js";
+
+/** The types that a solver computes in. */
+export type FloatType = "float64" | "float32";
+
+/** The typed array that holds a float type. */
+export type Floats<D extends FloatType = "float64"> = D extends "float32"
+  ? Float32Array
+  : Float64Array;
+
+/** How to integrate. `solverOptions` has the defaults. */
+export interface SolverOptions<D extends FloatType = FloatType> {
+  /** Default: "auto". */
+  method?: MethodName | Tableau;
+  /** The fixed step, or the first adaptive step. */
+  dt?: number;
+  /** The largest step. */
+  maxDt?: number;
+  /** Relative tolerance, in the RMS norm. */
+  rtol?: number;
+  /** Absolute tolerance: one for all states, or one each, in order or by name. Default: it follows each state's size. */
+  atol?: number | Numbers | Readonly<Record<string, number>>;
+  /** `false` makes an adaptive method step by `dt`. */
+  adaptive?: boolean;
+  /** `false` turns off the search for jumps and narrow features in the equations. */
+  locate?: boolean;
+  /** The type of the states. Time is always float64. */
+  dtype?: D;
+  /** The most steps per call and member, rejections included. */
+  maxSteps?: number;
+  /** Steps before the residue is tested. */
+  minSteps?: number;
+  /** A budget for the whole call, in operations of the equations summed over members. */
+  maxWork?: number;
+  /** Stops as "steady" when the mean of abs(Δu)/h falls below this. */
+  convergenceResidue?: number;
+  /** Fails as "diverged" when the residue passes this. */
+  divergenceResidue?: number;
+  /** Merson's classic controller, in place of the tolerances; 0 steps by `dt`. */
+  adaptivity?: number;
+  /** Euler: the most that one step may change a state by. */
+  courant?: number;
+}
+
+/** Where to integrate and what to keep. */
+export interface SpanOptions {
+  /** The first and last time. The last may be the earlier. */
+  span: readonly [number, number] | Numbers;
+  /** Every step, the end, a spacing, or a list of times. */
+  saveAt?: "steps" | "end" | number | Numbers;
+}
+
+/** Values that replace a model's own for one call. `V` is a number, or one per member. */
+export interface Overrides<S extends string, P extends string, I extends string, V = number> {
+  state?: { readonly [K in S]?: V };
+  params?: { readonly [K in P]?: V };
+  inputs?: { readonly [K in I]?: Input };
+}
+
+/** Why a solve ended: at the end of its span, on an event, or in a steady state. */
+export type SolveStatus = "done" | "event" | "steady";
+
+/** What a solve took. */
+export interface Stats {
+  /** Accepted steps. */
+  steps: number;
+  /** Those of them that a stiff method took. */
+  stiffSteps: number;
+  rejected: number;
+  /** Evaluations of the right-hand side. */
+  evaluations: number;
+  /** How the equations ran. A callback and a linear system count as compiled. */
+  backend: "compiled" | "interpreted";
+}
+
+/** An event that fired. */
+export interface FiredEvent<State> {
+  /** Its place in the model's `events`. */
+  index: number;
+  t: number;
+  /** The states at the crossing, before `set`. */
+  state: State;
+}
+
+/** An event that fired for one of many members. */
+export interface MemberEvent<State> extends FiredEvent<State> {
+  member: number;
+}
+
+/** Something that did not stop the solve, but that may make it other than what was meant. */
+export interface Warning {
+  /** Later releases may add codes. For members that failed, it is their reason. */
+  code: "held-at-start" | "out-of-bounds" | "not-separable" | "unresolved" | "not-located" | FailureReason;
+  message: string;
+}
+
+/** A member that could not be solved. */
+export interface Failure {
+  member: number;
+  reason: FailureReason;
+  t: number;
+}
+
+/** What `solve` returns. It holds no WebAssembly memory. */
+export interface Solution<Series, State> {
+  /** The times of the samples. */
+  t: Float64Array;
+  /** Each state's samples. */
+  series: Series;
+  /** The states at `endTime`. */
+  final: State;
+  /** The end of the span, or where the solve stopped. */
+  endTime: number;
+  /** "failed" only in the `partial` of a `SolveError`. */
+  status: SolveStatus | "failed";
+  stats: Stats;
+  events: FiredEvent<State>[];
+  warnings: Warning[];
+}
+
+/** What `ensemble` returns. It holds no WebAssembly memory. */
+export interface Ensemble<S extends string = string, D extends FloatType = "float64"> {
+  members: number;
+  /** The times of the samples, which all members share. */
+  t: Float64Array;
+  /** Members × times, with a member's samples adjacent; NaN after it stops. */
+  series: Record<S, Floats<D>>;
+  /** Each member's states at its `endTime`; NaN if it failed. */
+  final: Record<S, Floats<D>>;
+  endTime: Float64Array;
+  /** How one member ended. */
+  status(member: number): SolveStatus | "failed";
+  /** Summed over members. */
+  stats: Stats;
+  /** By member, then in the order they fired. */
+  events: MemberEvent<Record<S, number>>[];
+  failures: Failure[];
+  warnings: Warning[];
+}
