@@ -1,6 +1,6 @@
 import typescript from "@rollup/plugin-typescript";
 import { transform } from "esbuild";
-import { readFileSync, rmSync } from "node:fs";
+import { readdirSync, readFileSync, rmSync } from "node:fs";
 import dts from "rollup-plugin-dts";
 
 /** What users import, and so what has declarations. */
@@ -36,6 +36,27 @@ const wholeCore = (load) => ({
       export { ${names.join(", ")} };`;
   },
 });
+
+/**
+ * Imports the parts as modules, which a Worker may instantiate at any time. Each import has a file
+ * of its own, since a bundler drops an unused file but keeps an import that it leaves to the host.
+ */
+const importedParts = {
+  name: "imported-parts",
+  resolveId: (id) => (id.startsWith("./parts/") ? false : null),
+  transform(_code, id) {
+    if (!/generated.modules\.ts$/.test(id)) return null;
+    const emit = (file, source) =>
+      this.emitFile({ type: "asset", fileName: `parts/${file}`, source });
+    const exports = readdirSync("build/parts").map((file) => {
+      const name = file.replace(".wasm", "");
+      emit(file, readFileSync(`build/parts/${file}`));
+      emit(`${name}.js`, `import module from "./${file}";\nexport default () => module;\n`);
+      return `export { default as ${name} } from "./parts/${name}.js";`;
+    });
+    return exports.join("\n");
+  },
+};
 
 /** Node parses every byte of an import, and ASCII quicker. Editors read the declarations' comments. */
 const lean = {
@@ -110,6 +131,13 @@ export default [
       throw new Error(warning.message);
     },
     output: { ...output, manualChunks },
+  },
+  {
+    input: { workerd: entries.index },
+    external,
+    makeAbsoluteExternalsRelative: false,
+    plugins: [compile(), importedParts],
+    output,
   },
   {
     input: modelRuntime,

@@ -2,7 +2,6 @@
 
 import { forwardImports, type CoreExports, type CoreImports } from "../generated/abi.js";
 import { GridstepError } from "./errors.js";
-import { inWorkerd } from "./settings.js";
 
 /** What the core calls back into. The layer that needs a call installs it. */
 export const hostFunctions: Partial<CoreImports> = {};
@@ -35,37 +34,15 @@ export function startCore(load: () => WebAssembly.Module): CoreExports {
   return linked ? (whole ?? linked) : (whole = instantiate(load));
 }
 
-function compile(hex: string): WebAssembly.Module {
-  // Node's own decoder saves a millisecond of start-up.
-  const { Buffer } = globalThis;
-  if (Buffer) return new WebAssembly.Module(Buffer.from(hex, "hex"));
-  // The codes of 0 to 9 and of a to f leave the remainders 9 to 24.
-  const digit = (at: number): number => (hex.charCodeAt(at) % 39) - 9;
-  const bytes = new Uint8Array(hex.length / 2);
-  for (let i = 0; i < bytes.length; i++) bytes[i] = 16 * digit(2 * i) + digit(2 * i + 1);
-  return new WebAssembly.Module(bytes);
-}
-
-/**
- * A function that gives a part's exports, and on its first call starts the part after those that it
- * needs. The code is text, not an import, since wrangler uploads even a `.wasm` that nothing uses.
- */
+/** A function that gives a part's exports, and on its first call starts the part after those that it needs. */
 export function part<Name extends keyof CoreExports>(
-  hex: string,
+  load: () => WebAssembly.Module,
   ...needs: (() => unknown)[]
 ): () => Pick<CoreExports, Name> {
-  let module: WebAssembly.Module | undefined;
   let exports: CoreExports | undefined;
-  const load = (): WebAssembly.Module => (module ??= compile(hex));
   const start = (): CoreExports => {
     for (const need of needs) need();
     return instantiate(load);
   };
-  try {
-    // A Worker may compile now, but not in a request.
-    if (inWorkerd()) load();
-  } catch {
-    // `init` may still come; if not, the first use reports why.
-  }
   return () => (exports ??= whole ?? start());
 }

@@ -1,5 +1,5 @@
 import { build } from "esbuild";
-import { readFileSync, writeFileSync } from "node:fs";
+import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
 import { beforeAll, expect, test } from "vitest";
@@ -43,10 +43,10 @@ function inNode(body) {
   return JSON.parse(run(process.execPath, ["--input-type=module", "-e", script], folder));
 }
 
-async function inWorkerd(source) {
+async function inWorkerd(source, date) {
   const entry = join(folder, "worker.js");
   writeFileSync(entry, source);
-  return JSON.parse(await testInWorkerd(entry, folder));
+  return JSON.parse(await testInWorkerd(entry, folder, date));
 }
 
 let expected;
@@ -63,18 +63,25 @@ test.each([
   ["model, solve", "base sparseProduct ode"],
   ["sparse", "base array sparseProduct sparse"],
 ])("a bundle of %s holds only the parts %s", async (imports, parts) => {
-  const { outputFiles } = await build({
-    stdin: { contents: `export { ${imports} } from "gridstep";`, resolveDir: folder },
-    conditions: ["workerd"],
-    bundle: true,
-    format: "esm",
-    write: false,
-  });
-  const generated = readFileSync("bindings/generated/parts.ts", "utf8");
-  const kept = [...generated.matchAll(/const (\w+)Part = .*\("(\w+)"/g)]
-    .filter(([, , hex]) => outputFiles[0].text.includes(hex))
-    .map(([, name]) => name);
-  expect(kept.join(" ")).toBe(parts);
+  for (const [entry, encoding] of [
+    ["gridstep", "latin1"],
+    ["gridstep/inline", "hex"],
+  ]) {
+    const { outputFiles } = await build({
+      stdin: { contents: `export { ${imports} } from "${entry}";`, resolveDir: folder },
+      conditions: ["workerd"],
+      loader: { ".wasm": "copy" },
+      bundle: true,
+      format: "esm",
+      outdir: "out",
+      write: false,
+    });
+    const output = Buffer.concat(outputFiles.map(({ contents }) => contents)).toString("latin1");
+    const kept = readdirSync("build/parts")
+      .filter((file) => output.includes(readFileSync(`build/parts/${file}`, encoding)))
+      .map((file) => file.replace(".wasm", ""));
+    expect(kept.sort(), entry).toEqual(parts.split(" ").sort());
+  }
 });
 
 test("a part is compiled on its first use, and only once", () => {
@@ -108,18 +115,52 @@ test("init after the first use changes nothing", () => {
   ).toEqual([expected, 3]);
 });
 
-test("in workerd, every part may be first used in a request", async () => {
-  expect(
-    await inWorkerd(`import * as g from "gridstep";
-      export default { test() { console.log(JSON.stringify(${callAll()})); } };`),
-  ).toEqual(expected);
+/** From before Workers could compile at top level. */
+const EARLY_DATE = "2024-01-01";
+
+test.each([
+  ["gridstep", EARLY_DATE],
+  ["gridstep", "2025-06-01"],
+  ["gridstep/inline", "2025-06-01"],
+])("in workerd, every part of %s may be first used in a request, dated %s", async (entry, date) => {
+  const source = `import * as g from "${entry}";
+    export default { test() { console.log(JSON.stringify(${callAll()})); } };`;
+  expect(await inWorkerd(source, date)).toEqual(expected);
 });
 
-test("in workerd, an import inside a request asks for init, and works after it", async () => {
+test("in workerd, calls at top level work with an early date", async () => {
+  const source = `import * as g from "gridstep";
+    const results = ${callAll()};
+    export default { test() { console.log(JSON.stringify(results)); } };`;
+  expect(await inWorkerd(source, EARLY_DATE)).toEqual(expected);
+});
+
+test.each([EARLY_DATE, "2025-06-01"])(
+  "in workerd, gridstep may be first evaluated in a request, dated %s",
+  async (date) => {
+    const source = `export default {
+      async test() {
+        const g = await import("gridstep");
+        console.log(JSON.stringify(${callAll()}));
+      },
+    };`;
+    expect(await inWorkerd(source, date)).toEqual(expected);
+  },
+);
+
+test("in workerd, init takes the whole module in place of the imported parts", async () => {
+  const source = `import * as g from "gridstep";
+    import core from "gridstep/core.wasm";
+    g.init(core);
+    export default { test() { console.log(JSON.stringify(${callAll()})); } };`;
+  expect(await inWorkerd(source, EARLY_DATE)).toEqual(expected);
+});
+
+test("in workerd, gridstep/inline inside a request asks for init, and works after it", async () => {
   const [refusal, results] = await inWorkerd(`import core from "gridstep/core.wasm";
     export default {
       async test() {
-        const g = await import("gridstep");
+        const g = await import("gridstep/inline");
         let refusal;
         try { ${calls.array}; } catch (error) { refusal = error.message; }
         g.init(core);

@@ -24,16 +24,16 @@ async function bundle(entry, folder) {
   return ['(name = "worker.js", esModule = embed "worker.js")', ...modules].join(", ");
 }
 
-/** `services` maps each Worker's name to its `{ entry, bindings }`, the latter in capnp. */
+/** `services` maps each Worker's name to its `{ entry, bindings, date }`, with bindings in capnp. */
 async function configure(folder, services, sockets = "") {
   const workers = [];
-  for (const [name, { entry, bindings = "" }] of Object.entries(services)) {
+  for (const [name, { entry, bindings = "", date = "2025-06-01" }] of Object.entries(services)) {
     const modules = (await bundle(entry, join(folder, name))).replaceAll(
       'embed "',
       `embed "${name}/`,
     );
     workers.push(
-      `(name = "${name}", worker = (compatibilityDate = "2025-06-01", modules = [${modules}], bindings = [${bindings}]))`,
+      `(name = "${name}", worker = (compatibilityDate = "${date}", modules = [${modules}], bindings = [${bindings}]))`,
     );
   }
   const path = join(folder, "config.capnp");
@@ -47,8 +47,8 @@ async function configure(folder, services, sockets = "") {
 }
 
 /** Runs `export default { test() {} }` of `entry` in workerd, and returns what it logged. */
-export async function testInWorkerd(entry, folder) {
-  const config = await configure(folder, { main: { entry } });
+export async function testInWorkerd(entry, folder, date) {
+  const config = await configure(folder, { main: { entry, date } });
   const { status, stdout, stderr } = spawnSync(binary, ["test", config], { encoding: "utf8" });
   if (status !== 0) throw new Error(`workerd failed:\n${stdout}${stderr}`);
   return stdout;
