@@ -19,6 +19,22 @@ export interface Part {
 /** A function of up to this many lines is copied instead of imported, so that engines can inline it. */
 const SHORT_LINES = 80;
 
+/**
+ * The part that earlier ones call through the table, and so can ship without. The host must start it
+ * before it asks them for anything that reaches it. Later parts need it as usual.
+ */
+const OPTIONAL_PART = "maths";
+
+/** The functions of the optional part, if that comes after the part at `index`. */
+function optionalAfter(
+  module: ModuleText,
+  outlines: Omit<Outline, "segments">[],
+  index: number,
+): string[] {
+  const optional = outlines.slice(index + 1).find(({ name }) => name === OPTIONAL_PART);
+  return optional?.exports.map((name) => module.exports.get(name)!) ?? [];
+}
+
 /** A module in Binaryen's text format, where each field starts on a line indented by one space. */
 class ModuleText {
   private readonly fields: string[];
@@ -114,19 +130,22 @@ export function outlineParts(as: typeof AS, program: AS.Program, text: string): 
   const entry = [...program.filesByName.values()].find(
     ({ source }) => source.sourceKind === as.SourceKind.UserEntry && source.simplePath === "index",
   )!;
-  return entry.exportsStar!.map((file, index) => {
-    const exports = [...reachable([file], ({ exportsStar }) => exportsStar ?? [])]
+  const parts = entry.exportsStar!.map((file) => ({
+    name: file.source.simplePath,
+    exports: [...reachable([file], ({ exportsStar }) => exportsStar ?? [])]
       .flatMap((source) => [...(source.exports?.keys() ?? [])])
-      .filter((name) => module.exports.has(name));
+      .filter((name) => module.exports.has(name)),
+  }));
+  return parts.map(({ name, exports }, index) => {
     const roots = [
       ...exports.map((name) => module.exports.get(name)!),
       ...(index ? [] : module.start),
     ];
-    return {
-      name: file.source.simplePath,
-      exports,
-      segments: [...reachable(roots, next)].filter((node) => typeof node !== "string"),
-    };
+    const optional = new Set<string | Segment>(optionalAfter(module, parts, index));
+    const reached = reachable(roots, (node: string | Segment) =>
+      optional.has(node) ? [] : next(node),
+    );
+    return { name, exports, segments: [...reached].filter((node) => typeof node !== "string") };
   });
 }
 
@@ -167,20 +186,31 @@ export function splitModule(text: string, outlines: Outline[]): Part[] {
       ...segments.flatMap(({ slot }) => (slot ? [module.slots[slot - 1]] : [])),
       ...(index ? [] : module.start),
     ];
-    const items = reachable(roots, (item) => (isForeign(item) ? [] : module.uses(item)));
+    const optional = optionalAfter(module, outlines, index);
+    const items = reachable(roots, (item) =>
+      isForeign(item) ? [] : module.uses(item).filter((used) => !optional.includes(used)),
+    );
     const imports = [...items].filter(isForeign);
     for (const item of imports) if (!links.has(item)) links.set(item, `${links.size}`);
     for (const item of items) if (!isForeign(item) && !isCopied(item)) owners.set(item, outline);
     for (const segment of segments) owners.set(segment, outline);
-    const needed = [...imports, ...outline.segments.filter(isForeign)].map((node) =>
-      owners.get(node),
-    );
+    const needed = [
+      ...reachable(imports, (item) => module.uses(item)),
+      ...outline.segments.filter(isForeign),
+    ].map((node) => owners.get(node));
     const needs = outlines.filter((other, i) => i < index && (!i || needed.includes(other)));
     return { outline, segments, items, imports, needs };
   });
 
+  // The optional part's functions take the slots after the module's own.
+  const optional = optionalAfter(module, outlines, 0);
+  const firstSlot = module.slots.length + 1;
+  const [memory] = module.ofKind("memory");
+  const table = `(table $0 ${firstSlot + optional.length} funcref)`;
+  const throughTable = (field: string, item: string): string =>
+    callIndirectly(field, module.items.get(item)!, firstSlot + optional.indexOf(item));
+
   return plans.map(({ outline, segments, items, imports, needs }, index) => {
-    const [memory, table] = ["memory", "table"].map((kind) => module.ofKind(kind)[0]);
     const own = [...module.items].filter(([item]) => items.has(item) && !imports.includes(item));
     const fields = [
       ...module.ofKind("type"),
@@ -188,7 +218,10 @@ export function splitModule(text: string, outlines: Outline[]): Part[] {
         (item) => `(import "core" "${links.get(item)}" ${declare(module.items.get(item)!)})`,
       ),
       ...(index ? [`(import "core" "memory" ${memory})`, `(import "core" "table" ${table})`] : []),
-      ...own.map(([, field]) => field),
+      ...own.map(([, field]) => optionalAfter(module, outlines, index).reduce(throughTable, field)),
+      outline.name === OPTIONAL_PART
+        ? `(elem (i32.const ${firstSlot}) ${optional.join(" ").replaceAll("func ", "")})`
+        : "",
       ...(index ? [] : [memory, table, '(export "table" (table 0))']),
       ...(index ? [] : module.ofKind("start")),
       '(export "memory" (memory 0))',
@@ -216,6 +249,17 @@ const declare = (field: string): string =>
   field.startsWith(" (func")
     ? `${field.split("\n")[0]})`
     : field.replace(/(\(mut \w+\)).*/s, "$1)");
+
+/** Makes the calls of `callee` in a function's field go through a slot of the table. */
+function callIndirectly(field: string, callee: string, slot: number): string {
+  const [, name, signature] = /^ \(func (\S+) (.*)/.exec(callee)!;
+  // A call's operands are indented further than the line that closes it.
+  return field.replace(
+    new RegExp(`^( +)\\(call ${name.replace(/\W/g, "\\$&")}$([^]*?)^\\1\\)`, "gm"),
+    (_, _indent, operands: string) =>
+      `(call_indirect ${signature.replace(/\(param \S+/g, "(param")} ${callIndirectly(operands, callee, slot)} (i32.const ${slot}))`,
+  );
+}
 
 /** Binaryen still has the settings that asc gave it, so names are kept exactly if the whole has them. */
 function assemble(fields: string[]): Uint8Array {

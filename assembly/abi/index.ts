@@ -5,10 +5,11 @@
 export * from "./base";
 export * from "./array";
 export * from "./lists";
-export * from "./generate";
-export * from "./reduce";
 export * from "./matmul";
 export * from "./sparse-product";
 export * from "./sparse";
 export * from "./conjugate-gradient";
+// The parts above leave it to the host to start this one: see scripts/split-core.ts.
+export * from "./maths";
+export * from "./generate";
 export * from "./ode";

@@ -1,6 +1,7 @@
 // Runs one element-wise operation.
 
 import { Dtype, Op } from "../generated/abi.js";
+import { mathsPart } from "../generated/parts.js";
 import { core } from "../runtime/core.js";
 import { ArgumentError } from "../runtime/errors.js";
 import { allocateLayout } from "./allocate.js";
@@ -90,6 +91,12 @@ export function apply(
   const operands = rule === Rule.Converse ? [b, a] : sources;
   return compute(where, op, work, elementTypes[Dtype.Bool], sources, out, operands);
 }
+
+/** `apply` for the operations from `Op.Sign` on, which only their callers should ship. */
+export const applyMaths: typeof apply = (where, op, rule, a, b, options) => {
+  mathsPart();
+  return apply(where, op, rule, a, b, options);
+};
 
 function typeByRule(rule: Rule, type: ElementType, where: string): ElementType {
   const isBool = type.code === Dtype.Bool;

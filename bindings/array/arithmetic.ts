@@ -1,7 +1,7 @@
 // Element-wise arithmetic, comparisons and bit operations. Operands broadcast.
 
 import { BitOp, Op } from "../generated/abi.js";
-import { apply, Rule } from "./apply.js";
+import { apply, applyMaths, Rule } from "./apply.js";
 import type { Binary, BinaryFloat, Comparison, Unary } from "./signatures.js";
 
 /** a + b. Integers wrap; for bool it is "or". */
@@ -20,11 +20,12 @@ export const divide: BinaryFloat = (a, b, options) =>
   apply("divide", Op.Divide, Rule.Floating, a, b, options);
 
 /** a to the power b. For integers, a negative exponent truncates towards zero. */
-export const power: Binary = (a, b, options) => apply("power", Op.Pow, Rule.Numeric, a, b, options);
+export const power: Binary = (a, b, options) =>
+  applyMaths("power", Op.Pow, Rule.Numeric, a, b, options);
 
 /** The floored remainder, which has the sign of b. For integers, b = 0 gives 0. */
 export const remainder: Binary = (a, b, options) =>
-  apply("remainder", Op.Remainder, Rule.Numeric, a, b, options);
+  applyMaths("remainder", Op.Remainder, Rule.Numeric, a, b, options);
 
 /** The smaller of a and b; NaN if either is. */
 export const minimum: Binary = (a, b, options) =>
@@ -41,7 +42,7 @@ export const negate: Unary = (a, options) => apply("negate", Op.Negate, Rule.Sig
 export const abs: Unary = (a, options) => apply("abs", Op.Abs, Rule.Same, a, a, options);
 
 /** −1, 0 or 1; NaN for NaN. */
-export const sign: Unary = (a, options) => apply("sign", Op.Sign, Rule.Signed, a, a, options);
+export const sign: Unary = (a, options) => applyMaths("sign", Op.Sign, Rule.Signed, a, a, options);
 
 /** Rounds down. Integers stay as they are. */
 export const floor: Unary = (a, options) => apply("floor", Op.Floor, Rule.Same, a, a, options);

@@ -11,7 +11,7 @@ import {
   Slot,
   WORKSPACE_BYTES,
 } from "../generated/abi.js";
-import { arrayPart } from "../generated/parts.js";
+import { arrayPart, mathsPart } from "../generated/parts.js";
 import { ArgumentError } from "../runtime/errors.js";
 import { views, withScratch } from "../runtime/memory.js";
 import { settings } from "../runtime/settings.js";
@@ -120,6 +120,9 @@ function run(
   let lanes = tape ? BLOCK_LANES / 4 : BLOCK_LANES;
   while (lanes > 4 * VECTORS && (lanes >= 2 * out.size || bytesFor(lanes) > WORKSPACE_BYTES))
     lanes /= 2;
+
+  // The interpreter reaches the maths functions through the table.
+  if (tape) mathsPart();
 
   const runAt = (walk: number): void => {
     const routine = walk + walkBytes;

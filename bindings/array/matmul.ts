@@ -1,5 +1,5 @@
 import { Dtype, Reduction } from "../generated/abi.js";
-import { matmulPart, reducePart } from "../generated/parts.js";
+import { arrayPart, matmulPart } from "../generated/parts.js";
 import { ShapeError } from "../runtime/errors.js";
 import { show } from "../runtime/validate.js";
 import { uninitialised } from "./allocate.js";
@@ -68,7 +68,7 @@ function multiplyByDots(
     );
     writeOperand(elements, i, factor.type, pointer, [shape[inner]], [strides[inner]]);
   });
-  reducePart().reduce(
+  arrayPart().reduce(
     outer,
     elements,
     Reduction.Dot,

@@ -1,5 +1,5 @@
 import { Dtype, Operand as OperandField, RECORD_BYTES, Reduction } from "../generated/abi.js";
-import { reducePart } from "../generated/parts.js";
+import { arrayPart } from "../generated/parts.js";
 import { ShapeError } from "../runtime/errors.js";
 import { show } from "../runtime/validate.js";
 import { allocateLayout } from "./allocate.js";
@@ -99,7 +99,7 @@ function reduceAll(kind: Reduction, a: ReadonlyNDArray, b: ReadonlyNDArray, wher
   writeWalk(elements, shape, 2);
   writeSource(elements, 0, a, type, where);
   writeSource(elements, 1, b, type, where);
-  reducePart().reduce(
+  arrayPart().reduce(
     outer,
     elements,
     kind,
@@ -142,7 +142,7 @@ function reduceAxis(
     writeOperand(outer, k + 1, type, pointer, kept, keptStrides);
     writeOperand(elements, k, type, pointer, along, step);
   }
-  reducePart().reduce(
+  arrayPart().reduce(
     outer,
     elements,
     kind,

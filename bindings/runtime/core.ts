@@ -3,7 +3,7 @@ import { ArgumentError } from "./errors.js";
 import { startCore } from "./instance.js";
 import { reject } from "./validate.js";
 
-// The part that every program has: the memory, the table, the allocator and the tape.
+// The part that every program has: the memory, the table, the allocator and arithmetic.
 export { basePart as core } from "../generated/parts.js";
 export { hostFunctions, startCore } from "./instance.js";
 

@@ -3,6 +3,7 @@ import { bind, compile } from "../../bindings/expr/compile.js";
 import { Graph } from "../../bindings/expr/graph.js";
 import { parse } from "../../bindings/expr/parse.js";
 import { Tape } from "../../bindings/expr/tape.js";
+import { mathsPart } from "../../bindings/generated/parts.js";
 import { core } from "../../bindings/runtime/core.js";
 import { views, withScratch } from "../../bindings/runtime/memory.js";
 
@@ -48,6 +49,7 @@ export function evaluate(
       bind(Slot.Kernel, compile([[program, vectors]])[0]);
       u32[(routine + Routine.slot) / 4] = Slot.Kernel;
     }
+    mathsPart();
     core().run(routine, banks, LANES);
     return roots.map((root, i) => [...row(root.narrow, outputs + i * ROW)]);
   });

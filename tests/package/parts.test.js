@@ -3,15 +3,19 @@ import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
 import { beforeAll, expect, test } from "vitest";
+import * as arithmetic from "../../bindings/array/arithmetic.js";
+import * as maths from "../../bindings/array/maths.js";
+import { Slot } from "../../bindings/generated/abi.js";
+import { core } from "../../bindings/runtime/core.js";
 import { installPacked, run, scratchFolder } from "../support/packed.js";
 import { testInWorkerd } from "../support/workerd.js";
 
 /** For each part of the core that users reach, a call on the library `g` that needs it. */
 const calls = {
-  array: "g.exp(g.add(g.array([1, 2]), 3)).toArray()",
+  array: "g.sum(g.add(g.array([0.1, 0.2]), 3))",
+  maths: "g.exp(g.array([1, 2])).toArray()",
   lists: "g.take(g.array([5, 6, 7]), [2, 0]).toArray()",
   generate: "g.random(1).normal([3]).toArray()",
-  reduce: "g.sum(g.array([0.1, 0.2, 0.3]))",
   matmul: "g.matmul(g.full([9, 9], 0.1), g.full([9, 9], 0.3)).get(8, 8)",
   sparse: "g.sparse(g.eye(3)).toDense().toArray()",
   conjugateGradient: "g.conjugateGradient(g.sparse(g.eye(2)), g.array([1, 2])).x.toArray()",
@@ -58,9 +62,10 @@ beforeAll(() => {
 test.each([
   ["memoryUsage", "base"],
   ["add, array, multiply", "base array"],
-  ["array, sum", "base array reduce"],
-  ["random", "base array generate"],
-  ["model, solve", "base sparseProduct ode"],
+  ["array, sum", "base array"],
+  ["array, exp", "base array maths"],
+  ["random", "base array maths generate"],
+  ["model, solve", "base maths sparseProduct ode"],
   ["sparse", "base array sparseProduct sparse"],
 ])("a bundle of %s holds only the parts %s", async (imports, parts) => {
   for (const [entry, encoding] of [
@@ -85,7 +90,7 @@ test.each([
 });
 
 test("a part is compiled on its first use, and only once", () => {
-  const steps = ["0", "g.memoryUsage()", calls.array, calls.array, calls.reduce];
+  const steps = ["0", "g.memoryUsage()", calls.array, calls.array, calls.maths];
   expect(inNode(`return [${steps.map((step) => `(${step}, modules)`)}]`)).toEqual([0, 1, 2, 2, 3]);
 });
 
@@ -103,6 +108,29 @@ test("parts give the whole module's bits in any order, with growth between, and 
 
 test.each(names)("%s works as the first call, also without Buffer", (name) => {
   expect(inNode(`delete globalThis.Buffer; return ${calls[name]}`)).toEqual(expected[name]);
+});
+
+// The parts before the maths part trap if they reach it before the host has started it.
+test.each(Object.entries({ ...arithmetic, ...maths }))(
+  "%s starts the parts that it needs",
+  (name, { length }) => {
+    const dtype = /^(bitwise|shift)/.test(name) ? "int32" : "float64";
+    const operands = Array(length - 1).fill(`g.array([1, 2], { dtype: "${dtype}" })`);
+    expect(inNode(`return g.${name}(${operands}).size`)).toBe(2);
+  },
+);
+
+test.each([`g.kernel("exp(a)")({ a: g.array([1, 2]) }).toArray()`, calls.ode])(
+  "the interpreter reaches the maths functions in %s",
+  (call) => {
+    expect(inNode(`g.configure({ codegen: false }); return ${call}`)).toEqual(
+      inNode(`return ${call}`),
+    );
+  },
+);
+
+test("the parts leave the host's table slots free", () => {
+  expect(core().table.length).toBeLessThanOrEqual(Slot.Kernel);
 });
 
 test("after init, no part is compiled", () => {

@@ -9,10 +9,19 @@ const folder = scratchFolder();
 
 // All that parts may share or collide on: variables, static data, table slots and host imports.
 const files = {
-  "index.ts": `export * from "./base"; export * from "./left"; export * from "./right";`,
+  "index.ts": `export * from "./base"; export * from "./left"; export * from "./right";
+    export * from "./maths"; export * from "./last";`,
   "state.ts": `export namespace state { export let count = memory.size() + 40; }`,
   "base.ts": `import { state } from "./state";
-    export function count(): i32 { return state.count; }`,
+    import { square } from "./maths";
+    export function count(): i32 { return state.count; }
+    export function fourth(i: i32): i32 { return square(square(i)); }`,
+  "maths.ts": `const SQUARES = memory.data<i32>([0, 1, 4, 9, 16]);
+    export function square(i: i32): i32 {
+      return i > 4 ? square(i - 1) + 2 * i - 1 : load<i32>(SQUARES + 4 * i);
+    }`,
+  "last.ts": `import { fourth } from "./base";
+    export function last(i: i32): i32 { return fourth(i) + 1; }`,
   "left.ts": `import { state } from "./state";
     const TABLE = memory.data<i32>([11, 22, 33]);
     function twice(x: i32): i32 { return 2 * x; }
@@ -43,7 +52,13 @@ test.each(["release", "checked"])("%s parts behave like the whole module", async
   const flags = ["--baseDir", folder, "--target", target, "--memoryBase", "40000"];
   const { binary, parts, abi } = await compileCore(flags);
   expect(abi).toContain("ask: (x) => to.ask!(x)");
-  expect(parts.map(({ needs }) => needs)).toEqual([[], ["base"], ["base"]]);
+  expect(parts.map(({ needs }) => needs)).toEqual([
+    [],
+    ["base"],
+    ["base"],
+    ["base"],
+    ["base", "maths"],
+  ]);
 
   const link = (...modules) =>
     modules.reduce((core, bytes) => {
@@ -53,9 +68,12 @@ test.each(["release", "checked"])("%s parts behave like the whole module", async
         ...new WebAssembly.Instance(new WebAssembly.Module(bytes), imports).exports,
       };
     }, {});
-  const [base, left, right] = parts.map(({ wasm }) => wasm);
+  const [base, left, right, maths, last] = parts.map(({ wasm }) => wasm);
   for (const core of [link(binary), link(base, left, right), link(base, right, left)])
     expect([core.left(0), core.left(1), core.right(1), core.count()]).toEqual([44, 99, -67, 53]);
   expect(link(base, left).left(1)).toBe(99);
   expect(link(base, right).right(0)).toBe(-56);
+  expect(() => link(base).fourth(3)).toThrow(WebAssembly.RuntimeError);
+  expect(link(base, maths).fourth(3)).toBe(81);
+  expect(link(base, maths, last).last(3)).toBe(82);
 });
