@@ -1,4 +1,4 @@
-// Sizes in bytes of what users ship: minified by esbuild, as wrangler does, and gzipped at level 9.
+// Sizes in bytes of what users ship: minified by esbuild, and gzipped.
 
 import { build as bundle } from "esbuild";
 import { build } from "gridstep/build";
@@ -11,11 +11,41 @@ import { gzipSync } from "node:zlib";
 const here = (path) => fileURLToPath(new URL(path, import.meta.url));
 const gzipped = (bytes) => gzipSync(bytes, { level: 9 }).length;
 
+const total = (files) => files.reduce((sum, bytes) => sum + gzipped(bytes), 0);
+
+/** The script, then each .wasm that it still imports. */
 async function minified(contents, resolveDir, more) {
-  const options = { bundle: true, minify: true, format: "esm", write: false, ...more };
-  return gzipped(
-    (await bundle({ stdin: { contents, resolveDir }, ...options })).outputFiles[0].contents,
-  );
+  const { outputFiles } = await bundle({
+    stdin: { contents, resolveDir },
+    bundle: true,
+    minify: true,
+    format: "esm",
+    outdir: "out",
+    write: false,
+    ...more,
+  });
+  const isWasm = ({ path }) => path.endsWith(".wasm");
+  return outputFiles.sort((a, b) => isWasm(a) - isWasm(b)).map((file) => file.contents);
+}
+
+/** As wrangler counts an upload: all files in one stream, at gzip's default level. */
+const uploaded = (files) => gzipSync(Buffer.concat(files)).length;
+
+async function workerSizes(what, names) {
+  const worker = (list, entry, more) =>
+    minified(`export ${list} from "${entry}"`, here(".."), {
+      conditions: ["workerd", "worker", "browser"],
+      loader: { ".wasm": "copy" },
+      ...more,
+    });
+  // Wrangler keeps the names of functions, and uploads every .wasm that it resolves, used or not.
+  const script = async (entry) => (await worker(names, entry, { keepNames: true }))[0];
+  const [, ...everyPart] = await worker("*", "gridstep");
+  return {
+    [what]: total(await worker(names, "gridstep")),
+    [`${what}: wrangler`]: uploaded([await script("gridstep"), ...everyPart]),
+    [`${what}: wrangler, inline`]: uploaded([await script("gridstep/inline")]),
+  };
 }
 
 export const standaloneInputs = {
@@ -25,11 +55,6 @@ export const standaloneInputs = {
 
 export async function measureSizes() {
   const core = gzipped(readFileSync(here("../dist/core.wasm")));
-  // A Worker is this one file: esbuild has no loader for a .wasm, which wrangler would upload beside it.
-  const worker = (names) =>
-    minified(`export ${names} from "gridstep"`, here(".."), {
-      conditions: ["workerd", "worker", "browser"],
-    });
   const out = mkdtempSync(join(tmpdir(), "gridstep-"));
   try {
     const built = async ([input, options]) =>
@@ -40,13 +65,16 @@ export async function measureSizes() {
     ];
     return {
       "core.wasm": core,
-      "a Worker that adds and multiplies arrays": await worker("{ add, array, multiply }"),
-      "a Worker that solves a model": await worker("{ model, solve }"),
-      "everything in the root import": await worker("*"),
+      ...(await workerSizes(
+        "a Worker that adds and multiplies arrays",
+        "{ add, array, multiply }",
+      )),
+      ...(await workerSizes("a Worker that solves a model", "{ model, solve }")),
+      ...(await workerSizes("everything in the root import", "*")),
       "standalone Merson: .wasm, not gzipped": merson.length,
       "standalone Merson: .wasm and .js":
         gzipped(merson) +
-        (await minified('export * from "./lorenz.js"', out, { external: ["*.wasm"] })),
+        total(await minified('export * from "./lorenz.js"', out, { external: ["*.wasm"] })),
       "a static array and Euler: .wasm, not gzipped": euler.length,
     };
   } finally {

@@ -9,7 +9,9 @@ import { fileURLToPath, pathToFileURL } from "node:url";
 import { formatTime, row, table } from "../harness.js";
 import { measureSizes } from "../../scripts/sizes.js";
 
-const TARGETS = [30_000, 22_000, 45_000, 80_000, 8000, 6000, 1500];
+/** Each Worker is measured in three ways. */
+const workerTargets = [22_000, 45_000, 80_000].flatMap((target) => Array(3).fill(target));
+const TARGETS = [30_000, ...workerTargets, 8000, 6000, 1500];
 const against = (value, target, text) => `${text}${value > target ? " (missed)" : ""}`;
 
 const sizes = await measureSizes();
