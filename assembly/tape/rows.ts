@@ -65,6 +65,17 @@ function elementary64(op: Op, a: v128, b: v128): v128 {
 // Compiled expressions import these two.
 export { elementary32, elementary64 };
 
+// Whole rows, since a call into another part for each vector would add up to a third.
+export function elementaryRow32(op: Op, out: usize, a: usize, b: usize, bytes: usize): void {
+  for (let i: usize = 0; i < bytes; i += 16)
+    v128.store(out + i, elementary32(op, v128.load(a + i), v128.load(b + i)));
+}
+
+export function elementaryRow64(op: Op, out: usize, a: usize, b: usize, bytes: usize): void {
+  for (let i: usize = 0; i < bytes; i += 16)
+    v128.store(out + i, elementary64(op, v128.load(a + i), v128.load(b + i)));
+}
+
 // A load's offset must be a literal or the size of a type.
 @unmanaged class At0 {}
 @unmanaged class At16 {
@@ -109,7 +120,7 @@ function mapUnrolled<T, K>(out: usize, a: usize, b: usize, c: usize, bytes: usiz
   } while ((out += 64) != end);
 }
 
-/** Any operation on one vector. The switch is well predicted, since a row repeats it. */
+/** An operation before Op.Sign, on one vector. The switch is well predicted, since a row repeats it. */
 @inline
 function apply<T>(op: Op, a: v128, b: v128, c: usize): v128 {
   switch (op) {
@@ -155,10 +166,8 @@ function apply<T>(op: Op, a: v128, b: v128, c: usize): v128 {
       return ops.equal<T, v128>(a, b);
     case Op.NotEqual:
       return ops.notEqual<T, v128>(a, b);
-    case Op.Select:
-      return ops.where<T, v128>(a, b, v128.load(c));
     default:
-      return sizeof<T>() == 4 ? elementary32(op, a, b) : elementary64(op, a, b);
+      return ops.where<T, v128>(a, b, v128.load(c));
   }
 }
 
@@ -167,6 +176,11 @@ function apply<T>(op: Op, a: v128, b: v128, c: usize): v128 {
  * An operand that `op` does not use must still be readable: pass `a` again.
  */
 export function mapRows<T>(op: Op, out: usize, a: usize, b: usize, c: usize, bytes: usize): void {
+  if (op >= Op.Sign) {
+    if (sizeof<T>() == 4) elementaryRow32(op, out, a, b, bytes);
+    else elementaryRow64(op, out, a, b, bytes);
+    return;
+  }
   let i: usize = 0;
   if (op <= Op.MultiplySubtract && bytes >= 64) {
     i = bytes & ~63;

@@ -1,3 +1,4 @@
+import { mathsPart } from "../generated/parts.js";
 import { core } from "../runtime/core.js";
 import { functionBody, Type, varint } from "./bytecode.js";
 import type { Program } from "./program.js";
@@ -76,7 +77,7 @@ export function compile(programs: readonly (readonly [Program, number])[]): (Com
 }
 
 function instantiate(bodies: number[][]): WebAssembly.Exports | undefined {
-  const imports = { core: core() as unknown as WebAssembly.ModuleImports };
+  const imports = { core: mathsPart() as unknown as WebAssembly.ModuleImports };
   try {
     return new WebAssembly.Instance(new WebAssembly.Module(moduleBytes(bodies)), imports).exports;
   } catch (error) {

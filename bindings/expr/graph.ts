@@ -1,5 +1,5 @@
 import { Op } from "../generated/abi.js";
-import { core } from "../runtime/core.js";
+import { mathsPart } from "../generated/parts.js";
 import { ArgumentError } from "../runtime/errors.js";
 
 export const enum Leaf {
@@ -67,7 +67,7 @@ export class Graph {
     const [a, b, c] = operands;
     const narrow = operands.some((operand) => operand.narrow);
     if (!narrow && operands.every((operand) => operand.op === Leaf.Constant)) {
-      return this.constant(core().fold(op, a.value, b?.value ?? 0, c?.value ?? 0));
+      return this.constant(mathsPart().fold(op, a.value, b?.value ?? 0, c?.value ?? 0));
     }
     if (op === Op.Select && b === c && b.narrow === narrow) return b;
     if (op === Op.Multiply && isOne(a)) return b;

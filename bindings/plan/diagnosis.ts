@@ -4,8 +4,8 @@ import { Leaf, walk, type Node } from "../expr/graph.js";
 import { operations } from "../expr/operations.js";
 import { Op } from "../generated/abi.js";
 import type { Equations } from "../model/equations.js";
+import { mathsPart } from "../generated/parts.js";
 import { Kind } from "../model/names.js";
-import { core } from "../runtime/core.js";
 
 /** The values of a model's names at one point. */
 export interface Point {
@@ -35,7 +35,7 @@ export function diagnose(equations: Equations, root: Node, point: Point): string
   const lists = { [Kind.State]: point.state, [Kind.Param]: point.params, [Kind.Input]: point.inputs };
   const values = new Map<Node, number>();
   const narrow = new Set<Node>();
-  const fold = (op: Op, [a, b = 0, c = 0]: number[]): number => core().fold(op, a, b, c);
+  const fold = (op: Op, [a, b = 0, c = 0]: number[]): number => mathsPart().fold(op, a, b, c);
   function evaluate(roots: Node[]): void {
     for (const node of walk(roots)) {
       const { op, args, bank, offset } = node;

@@ -1,17 +1,21 @@
 import { build } from "esbuild";
-import { readFileSync, writeFileSync } from "node:fs";
+import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
 import { beforeAll, expect, test } from "vitest";
+import * as arithmetic from "../../bindings/array/arithmetic.js";
+import * as maths from "../../bindings/array/maths.js";
+import { Slot } from "../../bindings/generated/abi.js";
+import { core } from "../../bindings/runtime/core.js";
 import { installPacked, run, scratchFolder } from "../support/packed.js";
 import { testInWorkerd } from "../support/workerd.js";
 
 /** For each part of the core that users reach, a call on the library `g` that needs it. */
 const calls = {
-  array: "g.exp(g.add(g.array([1, 2]), 3)).toArray()",
+  array: "g.sum(g.add(g.array([0.1, 0.2]), 3))",
+  maths: "g.exp(g.array([1, 2])).toArray()",
   lists: "g.take(g.array([5, 6, 7]), [2, 0]).toArray()",
   generate: "g.random(1).normal([3]).toArray()",
-  reduce: "g.sum(g.array([0.1, 0.2, 0.3]))",
   matmul: "g.matmul(g.full([9, 9], 0.1), g.full([9, 9], 0.3)).get(8, 8)",
   sparse: "g.sparse(g.eye(3)).toDense().toArray()",
   conjugateGradient: "g.conjugateGradient(g.sparse(g.eye(2)), g.array([1, 2])).x.toArray()",
@@ -43,10 +47,10 @@ function inNode(body) {
   return JSON.parse(run(process.execPath, ["--input-type=module", "-e", script], folder));
 }
 
-async function inWorkerd(source) {
+async function inWorkerd(source, date) {
   const entry = join(folder, "worker.js");
   writeFileSync(entry, source);
-  return JSON.parse(await testInWorkerd(entry, folder));
+  return JSON.parse(await testInWorkerd(entry, folder, date));
 }
 
 let expected;
@@ -58,27 +62,35 @@ beforeAll(() => {
 test.each([
   ["memoryUsage", "base"],
   ["add, array, multiply", "base array"],
-  ["array, sum", "base array reduce"],
-  ["random", "base array generate"],
-  ["model, solve", "base sparseProduct ode"],
+  ["array, sum", "base array"],
+  ["array, exp", "base array maths"],
+  ["random", "base array maths generate"],
+  ["model, solve", "base maths sparseProduct ode"],
   ["sparse", "base array sparseProduct sparse"],
 ])("a bundle of %s holds only the parts %s", async (imports, parts) => {
-  const { outputFiles } = await build({
-    stdin: { contents: `export { ${imports} } from "gridstep";`, resolveDir: folder },
-    conditions: ["workerd"],
-    bundle: true,
-    format: "esm",
-    write: false,
-  });
-  const generated = readFileSync("bindings/generated/parts.ts", "utf8");
-  const kept = [...generated.matchAll(/const (\w+)Part = .*\("(\w+)"/g)]
-    .filter(([, , hex]) => outputFiles[0].text.includes(hex))
-    .map(([, name]) => name);
-  expect(kept.join(" ")).toBe(parts);
+  for (const [entry, encoding] of [
+    ["gridstep", "latin1"],
+    ["gridstep/inline", "hex"],
+  ]) {
+    const { outputFiles } = await build({
+      stdin: { contents: `export { ${imports} } from "${entry}";`, resolveDir: folder },
+      conditions: ["workerd"],
+      loader: { ".wasm": "copy" },
+      bundle: true,
+      format: "esm",
+      outdir: "out",
+      write: false,
+    });
+    const output = Buffer.concat(outputFiles.map(({ contents }) => contents)).toString("latin1");
+    const kept = readdirSync("build/parts")
+      .filter((file) => output.includes(readFileSync(`build/parts/${file}`, encoding)))
+      .map((file) => file.replace(".wasm", ""));
+    expect(kept.sort(), entry).toEqual(parts.split(" ").sort());
+  }
 });
 
 test("a part is compiled on its first use, and only once", () => {
-  const steps = ["0", "g.memoryUsage()", calls.array, calls.array, calls.reduce];
+  const steps = ["0", "g.memoryUsage()", calls.array, calls.array, calls.maths];
   expect(inNode(`return [${steps.map((step) => `(${step}, modules)`)}]`)).toEqual([0, 1, 2, 2, 3]);
 });
 
@@ -98,6 +110,29 @@ test.each(names)("%s works as the first call, also without Buffer", (name) => {
   expect(inNode(`delete globalThis.Buffer; return ${calls[name]}`)).toEqual(expected[name]);
 });
 
+// The parts before the maths part trap if they reach it before the host has started it.
+test.each(Object.entries({ ...arithmetic, ...maths }))(
+  "%s starts the parts that it needs",
+  (name, { length }) => {
+    const dtype = /^(bitwise|shift)/.test(name) ? "int32" : "float64";
+    const operands = Array(length - 1).fill(`g.array([1, 2], { dtype: "${dtype}" })`);
+    expect(inNode(`return g.${name}(${operands}).size`)).toBe(2);
+  },
+);
+
+test.each([`g.kernel("exp(a)")({ a: g.array([1, 2]) }).toArray()`, calls.ode])(
+  "the interpreter reaches the maths functions in %s",
+  (call) => {
+    expect(inNode(`g.configure({ codegen: false }); return ${call}`)).toEqual(
+      inNode(`return ${call}`),
+    );
+  },
+);
+
+test("the parts leave the host's table slots free", () => {
+  expect(core().table.length).toBeLessThanOrEqual(Slot.Kernel);
+});
+
 test("after init, no part is compiled", () => {
   expect(inNode(`g.init(whole); ${callAll()}; return modules`)).toBe(0);
 });
@@ -108,18 +143,52 @@ test("init after the first use changes nothing", () => {
   ).toEqual([expected, 3]);
 });
 
-test("in workerd, every part may be first used in a request", async () => {
-  expect(
-    await inWorkerd(`import * as g from "gridstep";
-      export default { test() { console.log(JSON.stringify(${callAll()})); } };`),
-  ).toEqual(expected);
+/** From before Workers could compile at top level. */
+const EARLY_DATE = "2024-01-01";
+
+test.each([
+  ["gridstep", EARLY_DATE],
+  ["gridstep", "2025-06-01"],
+  ["gridstep/inline", "2025-06-01"],
+])("in workerd, every part of %s may be first used in a request, dated %s", async (entry, date) => {
+  const source = `import * as g from "${entry}";
+    export default { test() { console.log(JSON.stringify(${callAll()})); } };`;
+  expect(await inWorkerd(source, date)).toEqual(expected);
 });
 
-test("in workerd, an import inside a request asks for init, and works after it", async () => {
+test("in workerd, calls at top level work with an early date", async () => {
+  const source = `import * as g from "gridstep";
+    const results = ${callAll()};
+    export default { test() { console.log(JSON.stringify(results)); } };`;
+  expect(await inWorkerd(source, EARLY_DATE)).toEqual(expected);
+});
+
+test.each([EARLY_DATE, "2025-06-01"])(
+  "in workerd, gridstep may be first evaluated in a request, dated %s",
+  async (date) => {
+    const source = `export default {
+      async test() {
+        const g = await import("gridstep");
+        console.log(JSON.stringify(${callAll()}));
+      },
+    };`;
+    expect(await inWorkerd(source, date)).toEqual(expected);
+  },
+);
+
+test("in workerd, init takes the whole module in place of the imported parts", async () => {
+  const source = `import * as g from "gridstep";
+    import core from "gridstep/core.wasm";
+    g.init(core);
+    export default { test() { console.log(JSON.stringify(${callAll()})); } };`;
+  expect(await inWorkerd(source, EARLY_DATE)).toEqual(expected);
+});
+
+test("in workerd, gridstep/inline inside a request asks for init, and works after it", async () => {
   const [refusal, results] = await inWorkerd(`import core from "gridstep/core.wasm";
     export default {
       async test() {
-        const g = await import("gridstep");
+        const g = await import("gridstep/inline");
         let refusal;
         try { ${calls.array}; } catch (error) { refusal = error.message; }
         g.init(core);

@@ -35,7 +35,7 @@ export enum Dial {
 }
 
 @inline
-const DIAL_BYTES: usize = ASC_FEATURE_SIMD ? 16 : 8;
+const DIAL_BYTES: i32 = ASC_FEATURE_SIMD ? 16 : 8;
 
 /** The clock of a lane, or with vectors of two, which are interleaved. */
 @unmanaged

@@ -48,7 +48,7 @@ function findLeader<S extends System>(s: S): i32 {
 function exchange<S extends System>(s: S, saves: bool): void {
   for (let k = 0; k <= i32(s.narrow); k++) {
     const own = buffer(s, k ? Buffer.Carry : Buffer.State),
-      saved = rosterOf(s).saved + k * s.bufferBytes;
+      saved = rosterOf(s).saved + <usize>k * s.bufferBytes;
     copyBuffer(s, saves ? saved : own, saves ? own : saved);
   }
 }

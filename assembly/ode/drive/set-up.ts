@@ -20,7 +20,7 @@ import { Lane, laneAt, Member, Roster, rosterOf } from "./lane";
 /** The bytes that `open` needs. */
 @inline
 export function headerBytes<S extends System>(): usize {
-  const methods = (has<S>(Feature.Stiffness) ? 2 : 1) * alignUp(offsetof<Method>());
+  const methods = <usize>(has<S>(Feature.Stiffness) ? 2 : 1) * alignUp(offsetof<Method>());
   const records = alignUp(offsetof<Shape>()) + alignUp(offsetof<Settings>()) + alignUp(offsetof<Roster>());
   return alignUp(offsetof<S>()) + records + alignUp(offsetof<Log>()) + methods;
 }

@@ -218,11 +218,11 @@ export function modeOf(s: System, history: History, watch: i32): Mode {
 @unmanaged
 export class Watch {
   @inline get(s: System, which: WatchRow): f64 {
-    return load<f64>(changetype<usize>(this) + which * s.frameRowBytes);
+    return load<f64>(changetype<usize>(this) + <usize>which * s.frameRowBytes);
   }
 
   @inline set(s: System, which: WatchRow, value: f64): void {
-    store<f64>(changetype<usize>(this) + which * s.frameRowBytes, value);
+    store<f64>(changetype<usize>(this) + <usize>which * s.frameRowBytes, value);
   }
 
   @inline contains(s: System, least: f64, greatest: f64): bool {

@@ -106,7 +106,7 @@ export function note<S extends System>(
   entry.index = index;
   entry.other = other;
   entry.t = t;
-  log.end += offsetof<Entry>() + (kind < Note.Retraction ? s.states << 3 : 0);
+  log.end += offsetof<Entry>() + <usize>(kind < Note.Retraction ? s.states << 3 : 0);
   return changetype<usize>(entry) + offsetof<Entry>();
 }
 
