@@ -145,6 +145,12 @@ export function walk(roots: Iterable<Node>, isLeaf?: (node: Node) => unknown): N
   return order;
 }
 
+function rebuild(graph: Graph, node: Node, args: Node[]): Node {
+  if (node.op === Leaf.Constant) return graph.constant(node.value);
+  if (node.op === Leaf.Load) return graph.load(node);
+  return node.op === Op.Widen ? graph.widen(args[0]) : graph.apply(node.op, ...args);
+}
+
 /** Rebuilds expressions in `graph`, with each node that `replace` answers for swapped out. */
 export function substitute(
   graph: Graph,
@@ -154,13 +160,7 @@ export function substitute(
   const built: Node[] = [];
   for (const node of walk(roots, replace)) {
     const args = node.args.map((arg) => built[arg.id]);
-    built[node.id] =
-      replace(node) ??
-      (node.op === Leaf.Constant
-        ? graph.constant(node.value)
-        : node.op === Op.Widen
-          ? graph.widen(args[0])
-          : graph.apply(node.op as Op, ...args));
+    built[node.id] = replace(node) ?? rebuild(graph, node, args);
   }
   return roots.map((root) => built[root.id]);
 }

@@ -8,7 +8,6 @@ export const enum Kind {
   Input,
   Time,
   Step,
-  Count,
 }
 
 /** An ordered set of a model's names. */

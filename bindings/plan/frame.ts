@@ -8,7 +8,7 @@ import { Kind } from "../model/names.js";
 
 /** Besides the model's own kinds. The last three count buffers × states. */
 export const enum Memory {
-  Row = Kind.Count,
+  Row = 16,
   Block,
   Input,
   Output,

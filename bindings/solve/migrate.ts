@@ -16,6 +16,6 @@ export function migrateArray(run: Run, arrays: Checkpoint["arrays"], name: strin
   // A function without a side takes one at the next step, and does not fire.
   if (name.startsWith("crossing_") && !sameTriggers) return filled(name === "crossing_lastFired" ? Infinity : 0);
   if (name === "member_armed" && !run.shape(Shape.events)) return filled(0);
-  const isNew = /^(mode|scale)_|^member_(stiff|nextCheck|methodSince|checkedAt|setbacks|warned)/.test(name);
+  const isNew = /^(mode_|scale_|crossing_speed)|^member_(stiff|nextCheck|methodSince|checkedAt|setbacks|warned)/.test(name);
   return isNew ? filled(0) : arrays[name === "crossing_rebound" ? "crossing_turned" : name];
 }

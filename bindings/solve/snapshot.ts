@@ -55,6 +55,7 @@ const crossingFields: Fields = {
   limit: [Crossing.limit, 8],
   lastFired: [Crossing.lastFired, 8],
   lastFlight: [Crossing.lastFlight, 8],
+  speed: [Crossing.speed, 8],
   rebound: [Crossing.rebound, 4],
 };
 

@@ -310,10 +310,11 @@ test("a stop on a sample time does not double the sample", () => {
   expect([...t]).toEqual([0, 0.5, endTime]);
 });
 
-test("maxWork bounds the search for events within one step", () => {
-  const rough = scalar("0", 0, { events: [{ when: "exp(50*sin(1e9*t))" }] });
-  const error = thrownBy(() => solve(rough, { span: [0, 1000], dt: 1000, maxWork: 1000 }));
-  expect([error.reason, error.t]).toEqual(["max-work", 0]);
+test("a search that enclosures cannot end is cut short, warns, and counts as work", () => {
+  const rough = scalar("0", 0, { events: [{ when: "sin(1e9*t)^2 + cos(1e9*t)^2 - 1.5" }] });
+  const error = thrownBy(() => solve(rough, { span: [0, 1000], dt: 1, maxWork: 1000 }));
+  expect([error.reason, error.t]).toEqual(["max-work", 1]);
+  expect(error.partial.warnings).toMatchObject([{ code: "unresolved" }]);
 });
 
 test("a state that pauses on its crossing goes on later", () => {

@@ -242,7 +242,7 @@ test("more output than memory allows is refused, beforehand where its size is kn
 
 test("maxSteps, maxWork and divergenceResidue end a call", () => {
   const stiff = scalar("-1e9*(y - cos(t))");
-  expect(() => solve(stiff, { span: [0, 1], saveAt: "end", maxSteps: 1000 })).toThrow(
+  expect(() => solve(stiff, { span: [0, 1], saveAt: "end", maxSteps: 1000, method: "tsit5" })).toThrow(
     /^solve: reached maxSteps \(1000\) at t = .*; raise it, or use "rodas5p" if the system is stiff$/,
   );
   expect(thrownBy(() => solve(scalar("y"), { span: [0, 10], divergenceResidue: 100 })).reason).toBe(
@@ -287,7 +287,7 @@ test.each([
   [{ method: "rk45" }, 'is called "dopri5"'],
   [{ method: "rk4", dt: 1e-3, maxSteps: 10 }, "or use a larger dt"],
   [{ rtol: 0, atol: [0] }, "cannot both be 0"],
-  [{ span: [1.7e9, 1.7e9 + 10] }, "an equation jumps"],
+  [{ span: [1.7e9, 1.7e9 + 10], locate: false }, "an equation jumps"],
 ])("the advice fits the cause: %j", (options, advice) => {
   expect(() => solve(scalar("y > 0 ? -1 : 0", 1), { span: [0, 1], ...options })).toThrow(advice);
 });

@@ -52,9 +52,18 @@ export function follow(s: System, crossing: Crossing, watch: Watch, g: f64): voi
   } else if (hasCrossed(crossing, g)) takeSide(s, crossing, watch, -side, g);
 }
 
+/** Whether g, crossing again at t, has not been clear of zero since it was sent back. */
+@inline
+export function hasLingered(crossing: Crossing, g: f64, t: f64): bool {
+  // Quiet steps are not followed, so judge by how far its speed can have taken it.
+  const reach = crossing.speed * abs(t - crossing.lastFired);
+  return crossing.rebound != Rebound.No && !(reach > 16 * (abs(g) + abs(crossing.limit) + AT_ZERO));
+}
+
 /** Counts g as sent back to the side that it came from. */
-export function turnBack(s: System, crossing: Crossing, watch: Watch, g: f64): void {
+export function turnBack(s: System, crossing: Crossing, watch: Watch, g: f64, speed: f64): void {
   crossing.rebound = Rebound.Yes;
+  crossing.speed = speed;
   takeSide(s, crossing, watch, -crossing.side, g);
 }
 
@@ -88,6 +97,7 @@ export function recover<S extends System>(
     abs(g) < depth &&
     flight >= 0.999 * crossing.lastFlight &&
     -onward * flight <= (epsilon(s) > f64.EPSILON ? 1024 : 16_384) * depth;
+  crossing.speed = abs(onward);
   crossing.lastFlight = flight;
   crossing.lastFired = t;
   return !hops;
@@ -103,7 +113,7 @@ export function resume(s: System, crossing: Crossing, watch: Watch): void {
   // A host that bounces a ball may put it exactly on the floor.
   if (before != Rebound.Disturbed || abs(g) <= AT_ZERO * abs(crossing.side)) {
     if (crossing.side == 0 && abs(rate) > 0) crossing.side = -copysign(1.0, rate);
-    if (rate * crossing.side < 0) turnBack(s, crossing, watch, g);
+    if (rate * crossing.side < 0) turnBack(s, crossing, watch, g, abs(rate));
   }
   publishCrossing(s, crossing, watch);
 }

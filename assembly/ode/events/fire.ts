@@ -5,7 +5,7 @@ import { Buffer, buffer, findNonFinite, get, getRow, Row, setRow } from "../run/
 import { Note, note, noteStates } from "../run/log";
 import { RUNNING, Status } from "../run/status";
 import { Feature, has, seats, System, Task } from "../run/system";
-import { fires, Firing, follow, takeSide } from "./crossings";
+import { fires, Firing, follow, hasLingered, takeSide } from "./crossings";
 import { clampStates, pin } from "./modes";
 import { AtStart, eventRule, TriggerKind, triggerRule } from "./rules";
 import { countDue, isValid } from "./schedule";
@@ -67,7 +67,7 @@ export function findFirings<S extends System>(s: S, watcher: Watcher, lane: i32)
     // Only a search can tell a function that an earlier instant left undecided from one that crossed.
     if (!watcher.blur) continue;
     if (!fires(s, crossing, trigger, g) || !watch.get(s, WatchRow.Guard)) follow(s, crossing, watch, g);
-    else if (crossing.rebound || abs(t - crossing.lastFired) <= watcher.blur) {
+    else if (hasLingered(crossing, g, t) || abs(t - crossing.lastFired) <= watcher.blur) {
       // It rests on its side, so that a stepper can be set going again.
       takeSide(s, crossing, watch, crossing.side, g);
       if (watcher.status == RUNNING) note(s, lane, Note.ChatteringEvent, t, event);

@@ -64,7 +64,7 @@ function startsAcross<S extends System>(s: S, watcher: Watcher, lane: i32): bool
       // A ball that lies still is pressed against the floor; a tank whose pump is off has only paused.
       const crossing = crossingOf(watcher.history, i);
       crossing.rebound = Rebound.No;
-      if (watch.get(s, WatchRow.Monotony) != Trend.Constant) turnBack(s, crossing, watch, start);
+      if (watch.get(s, WatchRow.Monotony) != Trend.Constant) turnBack(s, crossing, watch, start, 0);
       else publishCrossing(s, crossing, watch);
     }
     watch.set(s, WatchRow.Aim, 0);

@@ -83,6 +83,8 @@ export class Crossing {
   lastFired: f64;
   /** The time between its last two firings. */
   lastFlight: f64;
+  /** How fast g last went back. */
+  speed: f64;
   /** Within an instant: g before the events. */
   before: f64;
   rebound: Rebound;

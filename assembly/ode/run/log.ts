@@ -106,7 +106,8 @@ export function note<S extends System>(
   entry.index = index;
   entry.other = other;
   entry.t = t;
-  log.end += offsetof<Entry>() + <usize>(kind < Note.Retraction ? s.states << 3 : 0);
+  log.end += offsetof<Entry>();
+  if (kind < Note.Retraction) log.end += (<usize>s.states) << 3;
   return changetype<usize>(entry) + offsetof<Entry>();
 }
 
