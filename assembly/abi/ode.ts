@@ -3,7 +3,7 @@ import { takeGridStep, tryStep } from "../ode/drive/attempt";
 import { abandon, begin, drive } from "../ode/drive/driver";
 import { Series } from "../ode/drive/inputs";
 import { Member, Roster } from "../ode/drive/lane";
-import { headerBytes, layOut, open } from "../ode/drive/set-up";
+import { layOut } from "../ode/drive/set-up";
 import { EventRule, SwitchRule, TriggerRule } from "../ode/events/rules";
 import { Crossing, History, Mode } from "../ode/events/watch";
 import { Bs3Method } from "../ode/methods/bs3";
@@ -19,10 +19,13 @@ import { VerletMethod } from "../ode/methods/verlet";
 import { Vern7Method } from "../ode/methods/vern7";
 import * as block from "../ode/run/block";
 import { Entry, Log } from "../ode/run/log";
+import { Settings } from "../ode/run/settings";
+import { Shape } from "../ode/run/shape";
 import { Status } from "../ode/run/status";
+import { Header } from "../ode/run/system";
 import { layOutInterpolant } from "../ode/step/interpolant";
 import { readMethod } from "../ode/step/kinds";
-import { Method, methodOf } from "../ode/step/method";
+import { Method, methodAt } from "../ode/step/method";
 import { TableauHeader } from "../ode/step/tableau";
 import { describeTableau, disturbMember, setMemberTime } from "../ode/systems/entries";
 import { HostedSystem } from "../ode/systems/hosted";
@@ -32,8 +35,17 @@ export { InputRow } from "../ode/drive/inputs";
 export { Progress } from "../ode/events/modes";
 export { NEAR_ZERO, Trend, WatchRow } from "../ode/events/watch";
 export { Alarm, Buffer, Row } from "../ode/run/block";
-export { Control, DEFAULT_ATOL, DEFAULT_ATOL_32, DEFAULT_MAX_STEPS, DEFAULT_RTOL, DEFAULT_RTOL_32, FOLLOW_SIZE, MAX_STATES } from "../ode/run/settings";
-export { Feature, Task } from "../ode/run/system";
+export {
+  Control,
+  DEFAULT_ATOL,
+  DEFAULT_ATOL_32,
+  DEFAULT_MAX_STEPS,
+  DEFAULT_RTOL,
+  DEFAULT_RTOL_32,
+  FOLLOW_SIZE,
+  MAX_STATES,
+} from "../ode/run/settings";
+export { Feature, Header, Task } from "../ode/run/system";
 export { MAX_IMPLICIT_STATES } from "../ode/step/jacobian";
 export { MAX_STAGES } from "../ode/step/tableau";
 export { Bank } from "../ode/systems/hosted";
@@ -91,14 +103,6 @@ export function bufferBytes(states: i32, rowBytes: usize): usize {
   return block.bufferBytes(states, rowBytes);
 }
 
-export function runHeaderBytes(): usize {
-  return headerBytes<HostedSystem>();
-}
-
-export function openRun(address: usize): void {
-  open<HostedSystem>(address);
-}
-
 export function layOutRun(run: HostedSystem, base: usize): f64 {
   return layOut(run, base);
 }
@@ -129,7 +133,8 @@ export function disturbTrigger(run: HostedSystem, member: i32, trigger: i32): vo
  */
 export function traceStep(run: HostedSystem, scratch: usize, repeats: bool): void {
   const s = changetype<TracedSystem>(run),
-    method = methodOf(s);
+    method = methodAt(s, Header.Method);
+  s.method = changetype<usize>(method);
   readMethod(s, method, changetype<TableauHeader>(s.settings.tableau));
   s.cursor = scratch;
   layOutInterpolant(s, method);
@@ -139,5 +144,20 @@ export function traceStep(run: HostedSystem, scratch: usize, repeats: bool): voi
 }
 
 /** Never called: these name the structs that the host reaches through untyped pointers. */
-export function runStructs(_a: Log, _b: Entry, _c: Roster, _d: Member, _e: Scale, _f: Series): void {}
-export function eventStructs(_a: History, _b: Crossing, _c: Mode, _d: EventRule, _e: TriggerRule, _f: SwitchRule): void {}
+export function runStructs(
+  _a: Log,
+  _b: Entry,
+  _c: Roster,
+  _d: Member,
+  _e: Scale,
+  _f: Series,
+): void {}
+export function callStructs(_a: Shape, _b: Settings): void {}
+export function eventStructs(
+  _a: History,
+  _b: Crossing,
+  _c: Mode,
+  _d: EventRule,
+  _e: TriggerRule,
+  _f: SwitchRule,
+): void {}

@@ -1,7 +1,18 @@
 // Every operation of an expression, by the name that bindings/expr/operations.ts gives it.
 // The interpreter and printed source both call these, so they agree to the bit.
 
-import { and, choose, multiply, roundToNearest, subtract, equalMask, lessEqualMask, lessMask, notEqualMask, splat } from "../simd/pack";
+import {
+  and,
+  choose,
+  multiply,
+  roundToNearest,
+  subtract,
+  equalMask,
+  lessEqualMask,
+  lessMask,
+  notEqualMask,
+  splat,
+} from "../simd/pack";
 
 export {
   absolute as abs,

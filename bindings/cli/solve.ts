@@ -67,7 +67,12 @@ export const solveCommand: Command = {
     if (inputs) {
       options.inputs = readJsonFile(inputs) as Options["inputs"];
       // Checked here, since what the solver refuses is put down to the flags.
-      replaceInputs(inputs, subject.system.equations.inputNames, subject.system.equations.inputs, options.inputs);
+      replaceInputs(
+        inputs,
+        subject.system.equations.inputNames,
+        subject.system.equations.inputs,
+        options.inputs,
+      );
     }
     const title = basename(args.file);
 

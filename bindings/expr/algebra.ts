@@ -36,10 +36,21 @@ export interface Algebra {
 export function algebraOf(graph: Graph): Algebra {
   const of = (value: Value): Node => (typeof value === "number" ? graph.constant(value) : value);
   const apply = (op: Op, ...operands: Value[]): Node => graph.apply(op, ...operands.map(of));
-  const unary = (op: Op): Unary => (a) => apply(op, a);
-  const binary = (op: Op): Binary => (a, b) => apply(op, a, b);
-  const fold = (op: Op) => (items: readonly (Node | undefined)[]): Node | undefined =>
-    items.reduce((a, b) => (a && b && (a !== b || op === Op.Add) ? apply(op, a, b) : (a ?? b)), undefined);
+  const unary =
+    (op: Op): Unary =>
+    (a) =>
+      apply(op, a);
+  const binary =
+    (op: Op): Binary =>
+    (a, b) =>
+      apply(op, a, b);
+  const fold =
+    (op: Op) =>
+    (items: readonly (Node | undefined)[]): Node | undefined =>
+      items.reduce(
+        (a, b) => (a && b && (a !== b || op === Op.Add) ? apply(op, a, b) : (a ?? b)),
+        undefined,
+      );
   return {
     graph,
     of,

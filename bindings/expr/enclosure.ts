@@ -47,14 +47,20 @@ function byOutline(algebra: Algebra, node: Node, operands: Enclosure[]): Enclosu
   });
   const ends = ({ low, high }: Enclosure): Node[] => [...new Set([high, low])];
   const corners = (x: Enclosure, y: Enclosure, g: (x: Node, y: Node) => Node = f): Enclosure =>
-    hullOf(algebra, ends(x).flatMap((p) => ends(y).map((q) => g(p, q))));
+    hullOf(
+      algebra,
+      ends(x).flatMap((p) => ends(y).map((q) => g(p, q))),
+    );
   const holdsZero = ({ low, high }: Enclosure): Node => all(atMost(low, 0), atMost(0, high));
   const unless = (breaks: Node, usual: Enclosure, low: Value, high: Value): Enclosure => ({
     low: select(breaks, low, usual.low),
     high: select(breaks, high, usual.high),
     breaks,
   });
-  const jumps = (range: Enclosure): Enclosure => ({ ...range, breaks: differ(range.low, range.high) });
+  const jumps = (range: Enclosure): Enclosure => ({
+    ...range,
+    breaks: differ(range.low, range.high),
+  });
   /** Whether `a` holds one of phase + k·period. */
   const passes = (phase: number, period: number): Node => {
     const turn = (x: Node): Node => floor(divide(subtract(x, phase), period));
@@ -101,7 +107,10 @@ function byOutline(algebra: Algebra, node: Node, operands: Enclosure[]): Enclosu
     case Outline.Power: {
       // The hull passes over the NaN of a negative base.
       const bases = [a.high, a.low, nearest(1 / HUGE), nearest(-1 / HUGE)];
-      const range = hullOf(algebra, bases.flatMap((x) => ends(b).map((y) => f(x, y))));
+      const range = hullOf(
+        algebra,
+        bases.flatMap((x) => ends(b).map((y) => f(x, y))),
+      );
       const isPolynomial = all(equal(floor(b.low), b.high), atMost(0, b.low));
       return { ...range, breaks: all(holdsZero(a), equal(isPolynomial, 0)) };
     }
@@ -122,7 +131,9 @@ function byOutline(algebra: Algebra, node: Node, operands: Enclosure[]): Enclosu
       const surely = all(equal(a.low, b.high), equal(a.high, b.low));
       const maybe = all(atMost(a.low, b.high), atMost(b.low, a.high));
       const not = (x: Node): Node => equal(x, 0);
-      return jumps(op === Op.Equal ? { low: surely, high: maybe } : { low: not(maybe), high: not(surely) });
+      return jumps(
+        op === Op.Equal ? { low: surely, high: maybe } : { low: not(maybe), high: not(surely) },
+      );
     }
     case Outline.Choice: {
       const pick = (condition: Node, x: Enclosure, y: Enclosure): Enclosure => ({
@@ -131,7 +142,11 @@ function byOutline(algebra: Algebra, node: Node, operands: Enclosure[]): Enclosu
         breaks: (x.breaks ?? y.breaks) && select(condition, x.breaks ?? 0, y.breaks ?? 0),
       });
       if (a.low === a.high) return pick(a.low, b, c);
-      const either = { low: smaller(b.low, c.low), high: larger(b.high, c.high), breaks: algebra.of(1) };
+      const either = {
+        low: smaller(b.low, c.low),
+        high: larger(b.high, c.high),
+        breaks: algebra.of(1),
+      };
       return pick(all(holdsZero(a), differ(a.low, a.high)), either, pick(a.low, b, c));
     }
   }

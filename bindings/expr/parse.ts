@@ -94,7 +94,8 @@ export function parse(text: string, source: string, graph: Graph, names: Names):
 
   function refuseForeign(word: Token): void {
     const key = word.text.toLowerCase();
-    if (Object.hasOwn(FOREIGN, key)) fail(`unexpected ${show(word.text)}`, word, `; write ${FOREIGN[key]}`);
+    if (Object.hasOwn(FOREIGN, key))
+      fail(`unexpected ${show(word.text)}`, word, `; write ${FOREIGN[key]}`);
   }
 
   /** Requires `symbol` after a value, and names the usual slips. "" is the end of the text. */
@@ -123,7 +124,8 @@ export function parse(text: string, source: string, graph: Graph, names: Names):
   function expression(lowest: Level): Node {
     if (++nesting > MAX_NESTING) fail(`more than ${MAX_NESTING} nested operations`, token);
     const { start } = token;
-    const report = (operator?: string): void => names.onPart?.(left, text.slice(start, token.start).trim(), operator);
+    const report = (operator?: string): void =>
+      names.onPart?.(left, text.slice(start, token.start).trim(), operator);
     let left = operand();
     report();
     for (let last: Level | undefined; ;) {
@@ -213,7 +215,11 @@ export function parse(text: string, source: string, graph: Graph, names: Names):
       // Exact at both ends.
       const [from, to, share] = args;
       const rest = graph.apply(Op.Subtract, graph.constant(1), share);
-      return graph.apply(op, graph.apply(Op.Multiply, rest, from), graph.apply(Op.Multiply, share, to));
+      return graph.apply(
+        op,
+        graph.apply(Op.Multiply, rest, from),
+        graph.apply(Op.Multiply, share, to),
+      );
     }
     return arity === 1 ? graph.apply(op, args[0]) : args.reduce((a, b) => graph.apply(op, a, b));
   }

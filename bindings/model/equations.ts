@@ -200,7 +200,9 @@ export function parseModel(spec: unknown): Equations {
       state: byName(stateNames, (i) => initial[i]),
       params: byName(paramNames, (i) => defaults[i]),
       inputs: byName(inputNames, (i) => series[i]),
-      ...JSON.parse(JSON.stringify({ define: Object.fromEntries(texts), equations, bounds, events }, asPlain)),
+      ...JSON.parse(
+        JSON.stringify({ define: Object.fromEntries(texts), equations, bounds, events }, asPlain),
+      ),
     },
   };
 }

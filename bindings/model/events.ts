@@ -89,11 +89,19 @@ function parseTimes(
     reject(`model: ${source}.every`, "a positive number", period.value);
   const list = listOf(at);
   if (list && list.length > MAX_TIMES)
-    throw new ArgumentError(`model: ${source}.at has ${list.length} times; the limit is ${MAX_TIMES}`);
+    throw new ArgumentError(
+      `model: ${source}.at has ${list.length} times; the limit is ${MAX_TIMES}`,
+    );
   Array.from(list ?? [at]).forEach((time, i) => {
     if (!period && Number.isFinite(time)) return void times.push(time as number);
-    if (timeTerms.push(readFixed(`${source}.at${list ? `[${i}]` : ""}`, time, reader)) <= MAX_TIME_TERMS) return;
-    throw new ArgumentError(`model: ${source}.at has over ${MAX_TIME_TERMS} times that are expressions or repeat`);
+    if (
+      timeTerms.push(readFixed(`${source}.at${list ? `[${i}]` : ""}`, time, reader)) <=
+      MAX_TIME_TERMS
+    )
+      return;
+    throw new ArgumentError(
+      `model: ${source}.at has over ${MAX_TIME_TERMS} times that are expressions or repeat`,
+    );
   });
   return { times: times.sort((a, b) => a - b), timeTerms, every: period };
 }
@@ -111,7 +119,8 @@ export function findConditions(root: Node): Set<Node> {
 
 /** Whether something in `when` can go this way to fire it: x rises to make both `x > 1` and `1 < x` true. */
 function canGo(root: Node, direction: number): boolean {
-  const varies = (node: Node): boolean => walk([node]).some(({ bank }) => bank && bank !== Kind.Param);
+  const varies = (node: Node): boolean =>
+    walk([node]).some(({ bank }) => bank && bank !== Kind.Param);
   const conditions = findConditions(root);
   if (!conditions.has(root)) return true;
   return [...conditions].some(({ op, args }) =>

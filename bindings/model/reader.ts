@@ -16,5 +16,7 @@ export function readFixed(source: string, value: unknown, reader: Reader): Node 
     rejectNumber(`model: ${source}`, "a finite number or an expression of params", value);
   const root = reader.expression(source, value);
   if (walk([root]).every(({ bank }) => !bank || bank === Kind.Param)) return root;
-  throw new ArgumentError(`model: ${source} may read only params, not a state, an input or the time`);
+  throw new ArgumentError(
+    `model: ${source} may read only params, not a state, an input or the time`,
+  );
 }

@@ -24,70 +24,112 @@ const MONOTONIC = [Op.Add, Op.Subtract, Op.Negate, Op.Exp, Op.Expm1, Op.Sqrt, Op
 /** One test for all the features of the equations, if they have any. */
 export function findFeatures(frame: Frame, slopes: readonly Node[]): Feature | undefined {
   const { algebra } = frame;
-  const { apply, subtract, multiply, divide, abs, larger, smaller, less, all, any, select } = algebra;
+  const { apply, subtract, multiply, divide, abs, larger, smaller, less, all, any, select } =
+    algebra;
   const order = walk(slopes).filter((node) => node.op >= 0 && frame.moves(node));
-  if (!order.some(({ op }) => op === Op.Divide || op === Op.Pow || SIGMOIDS.includes(op as Op))) return undefined;
+  if (!order.some(({ op }) => op === Op.Divide || op === Op.Pow || SIGMOIDS.includes(op as Op)))
+    return undefined;
 
   // A monotonic function of one leaf turns only where that leaf does, which the stages see.
   const turning = new Set<Node>();
   for (const node of order) {
     const moving = node.args.filter((arg) => frame.moves(arg));
     const scales = node.op === Op.Multiply || (node.op === Op.Divide && moving[0] === node.args[0]);
-    if (moving.length > 1 || turning.has(moving[0]) || !(scales || MONOTONIC.includes(node.op as Op))) turning.add(node);
+    if (
+      moving.length > 1 ||
+      turning.has(moving[0]) ||
+      !(scales || MONOTONIC.includes(node.op as Op))
+    )
+      turning.add(node);
   }
   /** Whether terms may cancel in it, so that only its rate encloses it well. */
   function repeatsLeaf(root: Node): boolean {
     const seen = new Set<Node>();
-    return walk([root]).some(({ args }) => [...new Set(args)].some((arg) => frame.moves(arg) && seen.size === seen.add(arg).size));
+    return walk([root]).some(({ args }) =>
+      [...new Set(args)].some((arg) => frame.moves(arg) && seen.size === seen.add(arg).size),
+    );
   }
-  const rangeOf = (window: Window, term: Node): Enclosure => (repeatsLeaf(term) ? window.follow(term) : window.enclose(term));
-  const endsOf = (window: Window, term: Node): Node[] => [false, true].map((isEnd) => window.valuesAt([term], isEnd)[0]);
+  const rangeOf = (window: Window, term: Node): Enclosure =>
+    repeatsLeaf(term) ? window.follow(term) : window.enclose(term);
+  const endsOf = (window: Window, term: Node): Node[] =>
+    [false, true].map((isEnd) => window.valuesAt([term], isEnd)[0]);
 
-  const sweeps = (argument: Node): Feature => (window) => {
-    const { low, high } = rangeOf(window, argument);
-    return all(less(low, CORE), less(-CORE, high), less(WIDEST_SWEEP, subtract(high, low)));
-  };
-  const peaks = (exponent: Node): Feature => (window) => {
-    const { high } = rangeOf(window, exponent);
-    const [start, end] = endsOf(window, exponent);
-    return all(less(HIGHEST_PEAK, subtract(high, larger(start, end))), less(-700, high));
-  };
-  const dips = (base: Node, ratio: Node | number): Feature => (window) => {
-    const { low } = sizeOf(algebra, rangeOf(window, base));
-    const [start, end] = endsOf(window, base);
-    // A true zero is a pole, which the stages feel from afar, or a point that is best not landed on.
-    const isNarrow = repeatsLeaf(base) ? less(0, multiply(apply(Op.Sign, start), end)) : less(0, low);
-    return all(less(multiply(low, ratio), smaller(abs(start), abs(end))), isNarrow);
-  };
-  const swells = (base: Node, ratio: Node): Feature => (window) => {
-    const [start, end] = endsOf(window, base);
-    return less(multiply(larger(abs(start), abs(end)), ratio), sizeOf(algebra, rangeOf(window, base)).high);
-  };
+  const sweeps =
+    (argument: Node): Feature =>
+    (window) => {
+      const { low, high } = rangeOf(window, argument);
+      return all(less(low, CORE), less(-CORE, high), less(WIDEST_SWEEP, subtract(high, low)));
+    };
+  const peaks =
+    (exponent: Node): Feature =>
+    (window) => {
+      const { high } = rangeOf(window, exponent);
+      const [start, end] = endsOf(window, exponent);
+      return all(less(HIGHEST_PEAK, subtract(high, larger(start, end))), less(-700, high));
+    };
+  const dips =
+    (base: Node, ratio: Node | number): Feature =>
+    (window) => {
+      const { low } = sizeOf(algebra, rangeOf(window, base));
+      const [start, end] = endsOf(window, base);
+      // A true zero is a pole, which the stages feel from afar, or a point that is best not landed on.
+      const isNarrow = repeatsLeaf(base)
+        ? less(0, multiply(apply(Op.Sign, start), end))
+        : less(0, low);
+      return all(less(multiply(low, ratio), smaller(abs(start), abs(end))), isNarrow);
+    };
+  const swells =
+    (base: Node, ratio: Node): Feature =>
+    (window) => {
+      const [start, end] = endsOf(window, base);
+      return less(
+        multiply(larger(abs(start), abs(end)), ratio),
+        sizeOf(algebra, rangeOf(window, base)).high,
+      );
+    };
   /** A Hill function turns where its power passes the constant beside it. */
-  const passes = (power: Node, constant: Node): Feature => (window) => {
-    const { low, high } = sizeOf(algebra, rangeOf(window, power));
-    const [near, size] = [Math.exp(CORE), abs(constant)];
-    return all(less(low, multiply(size, near)), less(size, multiply(high, near)), less(multiply(low, Math.exp(WIDEST_SWEEP)), high), less(0, size));
-  };
+  const passes =
+    (power: Node, constant: Node): Feature =>
+    (window) => {
+      const { low, high } = sizeOf(algebra, rangeOf(window, power));
+      const [near, size] = [Math.exp(CORE), abs(constant)];
+      return all(
+        less(low, multiply(size, near)),
+        less(size, multiply(high, near)),
+        less(multiply(low, Math.exp(WIDEST_SWEEP)), high),
+        less(0, size),
+      );
+    };
 
   const features: Feature[] = [];
-  const exponential = (exponent: Node, canPeak: boolean): unknown => features.push(sweeps(exponent), ...(canPeak ? [peaks(exponent)] : []));
+  const exponential = (exponent: Node, canPeak: boolean): unknown =>
+    features.push(sweeps(exponent), ...(canPeak ? [peaks(exponent)] : []));
   for (const { op, args } of order) {
     const [a, b] = args;
-    if (SIGMOIDS.includes(op as Op)) exponential(a, turning.has(a) && (op === Op.Exp || op === Op.Expm1));
+    if (SIGMOIDS.includes(op as Op))
+      exponential(a, turning.has(a) && (op === Op.Exp || op === Op.Expm1));
     else if (op === Op.Divide && frame.moves(b)) {
       if (turning.has(b)) features.push(dips(b, Math.exp(HIGHEST_PEAK)));
-      const [power, constant] = b.args[1]?.op === Op.Pow && frame.moves(b.args[1]) ? [b.args[1], b.args[0]] : b.args;
-      if (b.op === Op.Add && power.op === Op.Pow && !frame.moves(constant)) features.push(passes(power, constant));
+      const [power, constant] =
+        b.args[1]?.op === Op.Pow && frame.moves(b.args[1]) ? [b.args[1], b.args[0]] : b.args;
+      if (b.op === Op.Add && power.op === Op.Pow && !frame.moves(constant))
+        features.push(passes(power, constant));
     } else if (op === Op.Pow && frame.moves(b)) exponential(multiply(b, apply(Op.Log, a)), true);
     else if (op === Op.Pow && turning.has(a)) {
       const ratio = apply(Op.Exp, divide(HIGHEST_PEAK, abs(b)));
       const [dip, swell] = [dips(a, ratio), swells(a, ratio)];
-      features.push(b.op === Leaf.Constant ? (b.value < 0 ? dip : swell) : (window) => select(less(b, 0), dip(window), swell(window)));
+      features.push(
+        b.op === Leaf.Constant
+          ? b.value < 0
+            ? dip
+            : swell
+          : (window) => select(less(b, 0), dip(window), swell(window)),
+      );
     }
   }
   if (!features.length) return undefined;
   // A feature as narrow as rounding is a jump, which the error estimate deals with.
   const shortest = larger(multiply(abs(frame.row(Row.Start)), 1024 * Number.EPSILON), 1e-30);
-  return (window) => all(any(features.map((feature) => feature(window)))!, less(shortest, abs(frame.row(Row.Step))));
+  return (window) =>
+    all(any(features.map((feature) => feature(window)))!, less(shortest, abs(frame.row(Row.Step))));
 }

@@ -32,7 +32,9 @@ export class Frame {
     this.inputs = inputs.map((_, i) => this.leaf(Kind.Input, i));
     this.firstWatchRow = Row.Parameters + params.length + inputs.length * InputRow.Count;
     for (const leaf of [this.time, ...this.inputs]) this.moving.set(leaf, true);
-    slopes.forEach(({ op, value }, i) => this.moving.set(this.states[i], op !== Leaf.Constant || value !== 0));
+    slopes.forEach(({ op, value }, i) =>
+      this.moving.set(this.states[i], op !== Leaf.Constant || value !== 0),
+    );
   }
 
   leaf(bank: Kind | Memory, offset: number): Node {
@@ -57,7 +59,11 @@ export class Frame {
     const { moving } = this;
     if (!moving.has(root)) {
       for (const node of walk([root], (below) => moving.has(below)))
-        if (!moving.has(node)) moving.set(node, node.args.some((arg) => moving.get(arg)));
+        if (!moving.has(node))
+          moving.set(
+            node,
+            node.args.some((arg) => moving.get(arg)),
+          );
     }
     return moving.get(root)!;
   }
@@ -81,7 +87,12 @@ export class Frame {
   /** An input within the interval that the step is in. */
   inputAt(input: number, time: Node): Node {
     const { add, subtract, multiply, divide, select, less } = this.algebra;
-    const [start, duration, first, last] = [InputRow.Start, InputRow.Duration, InputRow.First, InputRow.Last].map((which) => this.inputRow(input, which));
+    const [start, duration, first, last] = [
+      InputRow.Start,
+      InputRow.Duration,
+      InputRow.First,
+      InputRow.Last,
+    ].map((which) => this.inputRow(input, which));
     const fraction = divide(subtract(time, start), duration);
     // Exact at both ends, so that two intervals agree on the sample between them.
     return select(less(fraction, 1), add(first, multiply(subtract(last, first), fraction)), last);
@@ -91,8 +102,14 @@ export class Frame {
   timeRates(): Map<Node, Node> {
     const { subtract, divide, of } = this.algebra;
     const slopeOf = (i: number): Node =>
-      divide(subtract(this.inputRow(i, InputRow.Last), this.inputRow(i, InputRow.First)), this.inputRow(i, InputRow.Duration));
-    return new Map([[this.time, of(1)], ...this.inputs.map((leaf, i): [Node, Node] => [leaf, slopeOf(i)])]);
+      divide(
+        subtract(this.inputRow(i, InputRow.Last), this.inputRow(i, InputRow.First)),
+        this.inputRow(i, InputRow.Duration),
+      );
+    return new Map([
+      [this.time, of(1)],
+      ...this.inputs.map((leaf, i): [Node, Node] => [leaf, slopeOf(i)]),
+    ]);
   }
 
   /** Terms at another time and with other states. */

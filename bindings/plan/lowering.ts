@@ -16,7 +16,10 @@ export type Operand = readonly [bank: Bank, buffer: number];
 const isRounded = (row: number): boolean => row >= Row.RoundedStep && row <= Row.PeakTolerance;
 
 /** The rows of a plan's frame from Row.Parameters on. In float32, fixed values have a rounded copy too. */
-export function countRows({ firstScheduleRow, scheduleTerms, derived, equations }: Plan, narrow: boolean): number {
+export function countRows(
+  { firstScheduleRow, scheduleTerms, derived, equations }: Plan,
+  narrow: boolean,
+): number {
   const copies = narrow ? equations.params.length + derived.length : 0;
   return firstScheduleRow - Row.Parameters + scheduleTerms.length + derived.length + copies;
 }
@@ -54,7 +57,8 @@ export class Lowering {
   /** The same for a state's row, counted from the start of a buffer. */
   cell([bank, buffer]: Operand, index: number): Node {
     const states = this.plan.frame.states.length;
-    const offset = (buffer + Math.floor(index / states)) * this.bufferBytes + (index % states) * this.rowBytes;
+    const offset =
+      (buffer + Math.floor(index / states)) * this.bufferBytes + (index % states) * this.rowBytes;
     return this.graph.load({ bank, offset }, this.narrow);
   }
 
@@ -86,7 +90,11 @@ export class Lowering {
       if (node.bank !== Kind.Input) return read(placeOf(node)!);
       return substitute(graph, [plan.frame.inputAt(node.offset, plan.frame.time)], replace)[0];
     };
-    return substitute(graph, assignments.map(([, value]) => value), replace).map((value, k) => {
+    return substitute(
+      graph,
+      assignments.map(([, value]) => value),
+      replace,
+    ).map((value, k) => {
       const place = placeOf(assignments[k][0])!;
       return [place, this.convert(place, value)];
     });
@@ -102,14 +110,18 @@ export class Lowering {
     const { graph, plan, narrow } = this;
     const stores: Store[] = [];
     const evaluate = (terms: Node[]): Node[] =>
-      substitute(graph, terms, ({ bank, offset }) => (bank === Kind.Param ? this.row(Row.Parameters + offset) : undefined));
+      substitute(graph, terms, ({ bank, offset }) =>
+        bank === Kind.Param ? this.row(Row.Parameters + offset) : undefined,
+      );
     const nodes = [...this.fixed.keys()];
     evaluate(nodes).forEach((value, i) => {
       const [row, roundedRow] = this.fixed.get(nodes[i])!;
       if (!nodes[i].bank) stores.push([this.row(row), value]);
       if (narrow) stores.push([this.row(roundedRow, true), graph.narrow(value)]);
     });
-    evaluate(plan.scheduleTerms).forEach((value, i) => stores.push([this.row(plan.firstScheduleRow + i), value]));
+    evaluate(plan.scheduleTerms).forEach((value, i) =>
+      stores.push([this.row(plan.firstScheduleRow + i), value]),
+    );
     const pinned = plan.switches.filter(({ threshold }) => threshold);
     evaluate(pinned.map(({ threshold }) => threshold!)).forEach((value, i) => {
       const place = this.row(plan.frame.watchRow(pinned[i].watch, WatchRow.Threshold).offset);

@@ -1,4 +1,10 @@
-import { Family, MAX_STAGES, Method as MethodRecord, MethodId as Id, TableauHeader } from "../generated/abi.js";
+import {
+  Family,
+  MAX_STAGES,
+  Method as MethodRecord,
+  MethodId as Id,
+  TableauHeader,
+} from "../generated/abi.js";
 import { odePart } from "../generated/parts.js";
 import { checkNumbers } from "../model/numbers.js";
 import { ArgumentError } from "../runtime/errors.js";
@@ -81,7 +87,8 @@ function read(name: string, pointer: number): Method {
     implicit: !!u8[kind + MethodRecord.implicit],
     partitioned: !!u8[kind + MethodRecord.partitioned],
     // Euler's weights measure the Courant limit, and estimate no error.
-    embedded: name !== "euler" && f64.subarray(errorWeights, errorWeights + stages + 1).some(Boolean),
+    embedded:
+      name !== "euler" && f64.subarray(errorWeights, errorWeights + stages + 1).some(Boolean),
   };
 }
 

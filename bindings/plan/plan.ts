@@ -74,12 +74,16 @@ export class Plan {
     const first = this.triggers.length;
     const mayHold = locate && walk(written).some(({ op }) => SWITCHING.includes(op as Op));
     const roots = mayHold ? rewriteSigns(frame, written, this.origins) : written;
-    const held = mayHold ? holdSwitches(frame, roots, first, (node) => clamps.has(node)) : undefined;
+    const held = mayHold
+      ? holdSwitches(frame, roots, first, (node) => clamps.has(node))
+      : undefined;
     const smooth = roots.map((root) => held?.nodes.get(root) ?? root);
     const limits = bounds.map(({ state, isMaximum, limit: threshold }, i): Switch => ({
       watch: first + (held?.switches.length ?? 0) + i,
       kind: isMaximum ? SwitchKind.Maximum : SwitchKind.Minimum,
-      argument: isMaximum ? subtract(threshold, frame.states[state]) : subtract(frame.states[state], threshold),
+      argument: isMaximum
+        ? subtract(threshold, frame.states[state])
+        : subtract(frame.states[state], threshold),
       atoms: [],
       jumps: false,
       testsEquality: false,
@@ -91,22 +95,33 @@ export class Plan {
     const isSliding = ({ watch }: Switch): Node => less(0, frame.watchRow(watch, WatchRow.Sliding));
     const rests = new Map<number, Node | undefined>();
     for (const each of limits) rests.set(each.state, any([rests.get(each.state), isSliding(each)]));
-    const unlessResting = (i: number, rate: Node): Node => (rests.has(i) ? select(rests.get(i)!, 0, rate) : rate);
+    const unlessResting = (i: number, rate: Node): Node =>
+      rests.has(i) ? select(rests.get(i)!, 0, rate) : rate;
     const sliding = held && blendSwitches(frame, roots, held, smooth, unlessResting, checkSize);
     this.sliding = sliding?.slides.size ? sliding : undefined;
 
     const fieldOf = (rates: Node[], slides?: Sliding["slides"]): Field => ({
-      slopes: rates.map((rate, i) => unlessResting(i, held && rate !== roots[i] ? this.orAsWritten(rate, roots[i], held) : rate)),
+      slopes: rates.map((rate, i) =>
+        unlessResting(i, held && rate !== roots[i] ? this.orAsWritten(rate, roots[i], held) : rate),
+      ),
       watched: [
         ...this.triggers.map(({ value }) => value),
         ...this.switches.map((each) => {
           const { argument, kind, state, watch } = each;
           if (isStaircase(each) || kind === SwitchKind.Sign) {
-            const value = isStaircase(each) ? subtract(argument, frame.watchRow(watch, WatchRow.Level)) : argument;
-            return slides?.has(each) ? select(isSliding(each), slides.get(each)!.blend, value) : value;
+            const value = isStaircase(each)
+              ? subtract(argument, frame.watchRow(watch, WatchRow.Level))
+              : argument;
+            return slides?.has(each)
+              ? select(isSliding(each), slides.get(each)!.blend, value)
+              : value;
           }
           const rate = multiply(rates[state], frame.row(Row.Direction));
-          return select(isSliding(each), kind === SwitchKind.Maximum ? negate(rate) : rate, argument);
+          return select(
+            isSliding(each),
+            kind === SwitchKind.Maximum ? negate(rate) : rate,
+            argument,
+          );
         }),
       ],
     });
@@ -117,16 +132,25 @@ export class Plan {
 
     const { slopes, watched } = this.general;
     const guards = this.triggers.flatMap(({ guard }) => guard ?? []);
-    const all = walk([...slopes, ...watched, ...guards, ...this.jumps.flatMap((set) => [...set.values()])]);
+    const all = walk([
+      ...slopes,
+      ...watched,
+      ...guards,
+      ...this.jumps.flatMap((set) => [...set.values()]),
+    ]);
     const reads = (kind: Kind): boolean => all.some(({ bank }) => bank === kind);
     const count = (terms: Node[]): number => walk(terms).filter(({ op }) => op >= 0).length;
     this.readsStep = reads(Kind.Step);
     this.readsTime = reads(Kind.Time) || reads(Kind.Input);
     this.work = count(this.plain.slopes);
-    this.watchWork = 4 * count(watched) + 16 * frame.movingLeaves(watched).length + (this.feature ? this.work : 0);
+    this.watchWork =
+      4 * count(watched) + 16 * frame.movingLeaves(watched).length + (this.feature ? this.work : 0);
     if (held && count(watched.slice(first)) > MAX_WATCHED) throw new TooLarge();
     this.firstScheduleRow = frame.firstWatchRow + watched.length * WatchRow.Count;
-    this.scheduleTerms = events.flatMap(({ timeTerms, every }) => [...timeTerms, ...(every ? [every] : [])]);
+    this.scheduleTerms = events.flatMap(({ timeTerms, every }) => [
+      ...timeTerms,
+      ...(every ? [every] : []),
+    ]);
     this.derived = findDerived([...slopes, ...watched]);
   }
 
@@ -141,12 +165,17 @@ export class Plan {
     const clamps = new Set<Node>();
     for (const { state, isMaximum, limit } of equations.bounds) {
       const leaf = frame.states[state];
-      clamped.set(leaf, frame.algebra.apply(isMaximum ? Op.Min : Op.Max, clamped.get(leaf) ?? leaf, limit));
+      clamped.set(
+        leaf,
+        frame.algebra.apply(isMaximum ? Op.Min : Op.Max, clamped.get(leaf) ?? leaf, limit),
+      );
       clamps.add(clamped.get(leaf)!);
     }
     function withinBounds(roots: Node[]): Node[] {
       const nodes = walk(roots);
-      substitute(equations.graph, nodes, (node) => clamped.get(node)).forEach((rebuilt, i) => origins.set(rebuilt, nodes[i]));
+      substitute(equations.graph, nodes, (node) => clamped.get(node)).forEach((rebuilt, i) =>
+        origins.set(rebuilt, nodes[i]),
+      );
       return substitute(equations.graph, roots, (node) => clamped.get(node));
     }
     return [clamps.size ? withinBounds : (roots) => roots, clamps];
@@ -160,12 +189,30 @@ export class Plan {
     const { frame } = this;
     const { subtract, equal, select, all } = frame.algebra;
     if (!mayBeUndefined(frame, written)) return rate;
-    const partial = walk([written]).flatMap((node) => held.atoms.get(node)?.[0].argument ?? []).filter((argument) => mayBeUndefined(frame, argument));
-    return select(all(equal(subtract(rate, rate), 0), ...partial.map((argument) => equal(argument, argument))), rate, written);
+    const partial = walk([written])
+      .flatMap((node) => held.atoms.get(node)?.[0].argument ?? [])
+      .filter((argument) => mayBeUndefined(frame, argument));
+    return select(
+      all(equal(subtract(rate, rate), 0), ...partial.map((argument) => equal(argument, argument))),
+      rate,
+      written,
+    );
   }
 }
 
-const SWITCHING = [Op.Less, Op.LessEqual, Op.Sign, Op.Abs, Op.Min, Op.Max, Op.Floor, Op.Ceil, Op.Round, Op.Remainder, Op.Atan2];
+const SWITCHING = [
+  Op.Less,
+  Op.LessEqual,
+  Op.Sign,
+  Op.Abs,
+  Op.Min,
+  Op.Max,
+  Op.Floor,
+  Op.Ceil,
+  Op.Round,
+  Op.Remainder,
+  Op.Atan2,
+];
 
 /** The plan that lands on jumps and narrow features, or undefined if there are too many. */
 export function planLocated(equations: Equations): Plan | undefined {
@@ -182,7 +229,10 @@ function findDerived(roots: readonly Node[]): Node[] {
   const derived = new Set<Node>();
   const keep = (node: Node): unknown => node.op >= 0 && !varying.has(node) && derived.add(node);
   for (const node of walk(roots)) {
-    if (node.op === Leaf.Load ? node.bank === Kind.Param : !node.args.some((arg) => varying.has(arg))) continue;
+    if (
+      node.op === Leaf.Load ? node.bank === Kind.Param : !node.args.some((arg) => varying.has(arg))
+    )
+      continue;
     varying.add(node);
     node.args.forEach(keep);
   }

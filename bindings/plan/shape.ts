@@ -1,6 +1,13 @@
 // A plan as the records that the core reads: assembly/ode/run/shape.ts and events/rules.ts.
 
-import { AtStart, EventRule, Shape, SwitchKind, SwitchRule, TriggerRule } from "../generated/abi.js";
+import {
+  AtStart,
+  EventRule,
+  Shape,
+  SwitchKind,
+  SwitchRule,
+  TriggerRule,
+} from "../generated/abi.js";
 import { Kind } from "../model/names.js";
 import { countRows } from "./lowering.js";
 import type { Method } from "./method.js";
@@ -37,12 +44,21 @@ export function describeShape(plan: Plan, method: Method, narrow: boolean): Shap
     [Shape.work]: plan.work,
     [Shape.watchWork]: plan.watchWork,
     [Shape.events]: events.length,
+    [Shape.schedules]: events.some(({ when }) => !when),
     [Shape.triggers]: triggers.length,
     [Shape.switches]: switches.length,
     [Shape.firstWatchRow]: frame.firstWatchRow,
-    [Shape.simultaneousEvents]: events.reduce((sum, { times, timeTerms }) => sum + Math.max(1, mostAlike(times) + timeTerms.length), 0),
+    [Shape.simultaneousEvents]: events.reduce(
+      (sum, { times, timeTerms }) => sum + Math.max(1, mostAlike(times) + timeTerms.length),
+      0,
+    ),
   });
-  return { words, positions: method.partitioned ? findPartition(frame, plan.plain.slopes).positions : new Uint8Array() };
+  return {
+    words,
+    positions: method.partitioned
+      ? findPartition(frame, plan.plain.slopes).positions
+      : new Uint8Array(),
+  };
 }
 
 /** The most of some increasing times that only rounding sets apart. */
@@ -56,16 +72,32 @@ function mostAlike(times: readonly number[]): number {
 }
 
 /** What `Shape.rules` points at. Its length is even. */
-export function describeRules({ frame, equations: { events }, triggers, switches, sliding, firstScheduleRow }: Plan): Int32Array {
-  const records = events.length * EventRule.BYTES + triggers.length * TriggerRule.BYTES + switches.length * SwitchRule.BYTES;
+export function describeRules({
+  frame,
+  equations: { events },
+  triggers,
+  switches,
+  sliding,
+  firstScheduleRow,
+}: Plan): Int32Array {
+  const records =
+    events.length * EventRule.BYTES +
+    triggers.length * TriggerRule.BYTES +
+    switches.length * SwitchRule.BYTES;
   const firstTable = 8 * Math.ceil(records / 8);
-  const rules = new Int32Array(firstTable / 4 + 2 * events.reduce((sum, { times }) => sum + times.length, 0));
+  const rules = new Int32Array(
+    firstTable / 4 + 2 * events.reduce((sum, { times }) => sum + times.length, 0),
+  );
   let [row, table] = [firstScheduleRow, firstTable];
   const eventWords = events.flatMap(({ stops, set, atStart, times, timeTerms, every }) => {
     const words = wordsOf(EventRule.BYTES, {
       [EventRule.stops]: stops,
       [EventRule.sets]: set.size > 0,
-      [EventRule.atStart]: atStart ? AtStart.Fire : atStart === undefined ? AtStart.Warn : AtStart.Ignore,
+      [EventRule.atStart]: atStart
+        ? AtStart.Fire
+        : atStart === undefined
+          ? AtStart.Warn
+          : AtStart.Ignore,
       [EventRule.firstRow]: row,
       [EventRule.rows]: timeTerms.length,
       [EventRule.periodic]: !!every,

@@ -30,7 +30,8 @@ export interface Held {
   readonly atoms: Map<Node, readonly [Switch, (level: Node, args: Node[]) => Node]>;
 }
 
-export const isStaircase = ({ kind }: Switch): boolean => kind === SwitchKind.Floor || kind === SwitchKind.Round;
+export const isStaircase = ({ kind }: Switch): boolean =>
+  kind === SwitchKind.Floor || kind === SwitchKind.Round;
 
 const isZero = (node: Node): boolean => node.op === Leaf.Constant && node.value === 0;
 
@@ -45,12 +46,20 @@ function sidesOf({ op, args }: Node, zero: Node): readonly Node[] | undefined {
 }
 
 /** x/abs(x) is how people write a sign. Landing on its jump must not make it 0/0. */
-export function rewriteSigns(frame: Frame, roots: readonly Node[], origins: Map<Node, Node>): Node[] {
+export function rewriteSigns(
+  frame: Frame,
+  roots: readonly Node[],
+  origins: Map<Node, Node>,
+): Node[] {
   const { graph, apply, multiply, negate } = frame.algebra;
   const rebuilt = new Map<Node, Node>();
   const factorOut = (term: Node, x: Node, depth = 0): Node | undefined => {
     if (term === x) return apply(Op.Sign, x);
-    for (let i = 0; depth < 4 && (term.op === Op.Multiply || term.op === Op.Negate) && i < term.args.length; i++) {
+    for (
+      let i = 0;
+      depth < 4 && (term.op === Op.Multiply || term.op === Op.Negate) && i < term.args.length;
+      i++
+    ) {
       const rest = factorOut(term.args[i], x, depth + 1);
       if (rest) return term.op === Op.Negate ? negate(rest) : multiply(rest, term.args[1 - i]);
     }
@@ -60,7 +69,8 @@ export function rewriteSigns(frame: Frame, roots: readonly Node[], origins: Map<
     const [a, b] = args;
     let result: Node | undefined;
     if (node.op === Op.Divide && b.op === Op.Abs) result = factorOut(a, b.args[0]);
-    else if (node.op === Op.Divide && a.op === Op.Abs && a.args[0] === b) result = apply(Op.Sign, b);
+    else if (node.op === Op.Divide && a.op === Op.Abs && a.args[0] === b)
+      result = apply(Op.Sign, b);
     if (!result && args.every((arg, i) => arg === node.args[i])) continue;
     rebuilt.set(node, (result ??= graph.apply(node.op as Op, ...args)));
     origins.set(result, origins.get(node) ?? node);
@@ -69,21 +79,47 @@ export function rewriteSigns(frame: Frame, roots: readonly Node[], origins: Map<
 }
 
 /** `isFixed` tells the nodes to leave as they are. Switches are numbered from `firstWatch`. */
-export function holdSwitches(frame: Frame, roots: readonly Node[], firstWatch: number, isFixed: (node: Node) => boolean): Held {
-  const { graph, of, apply, add, subtract, multiply, divide, negate, less, select, all } = frame.algebra;
+export function holdSwitches(
+  frame: Frame,
+  roots: readonly Node[],
+  firstWatch: number,
+  isFixed: (node: Node) => boolean,
+): Held {
+  const { graph, of, apply, add, subtract, multiply, divide, negate, less, select, all } =
+    frame.algebra;
   const held: Held = { switches: [], nodes: new Map(), atoms: new Map() };
   const byKey = new Map<string, Switch>();
   const order = walk(roots);
   const zero = of(0);
-  const keyOf = ([a, b]: readonly Node[]): string => `${Math.min(a.id, b.id)},${Math.max(a.id, b.id)}`;
+  const keyOf = ([a, b]: readonly Node[]): string =>
+    `${Math.min(a.id, b.id)},${Math.max(a.id, b.id)}`;
   const isEquality = ({ op }: Node): boolean => op === Op.Equal || op === Op.NotEqual;
   // An equality alone holds for no time, and mostly guards a point that is best not landed on.
-  const ordered = new Set(order.flatMap((node) => (sidesOf(node, zero) && !isEquality(node) ? keyOf(sidesOf(node, zero)!) : [])));
+  const ordered = new Set(
+    order.flatMap((node) =>
+      sidesOf(node, zero) && !isEquality(node) ? keyOf(sidesOf(node, zero)!) : [],
+    ),
+  );
 
-  function switchFor(key: string, kind: SwitchKind, argument: Node, state = -1, threshold?: Node): Switch {
+  function switchFor(
+    key: string,
+    kind: SwitchKind,
+    argument: Node,
+    state = -1,
+    threshold?: Node,
+  ): Switch {
     if (!byKey.has(key)) {
       const watch = firstWatch + held.switches.length;
-      const made = { watch, kind, argument, atoms: [], jumps: false, testsEquality: false, state, threshold };
+      const made = {
+        watch,
+        kind,
+        argument,
+        atoms: [],
+        jumps: false,
+        testsEquality: false,
+        state,
+        threshold,
+      };
       held.switches.push(made);
       byKey.set(key, made);
     }
@@ -93,11 +129,20 @@ export function holdSwitches(frame: Frame, roots: readonly Node[], firstWatch: n
   function bySign(node: Node, sides: readonly Node[]): ReturnType<Held["atoms"]["get"]> {
     const op = node.op as Op;
     const flips = sides[0].id > sides[1].id;
-    const [p, q] = (flips ? [sides[1], sides[0]] : sides).map((side) => held.nodes.get(side) ?? side);
-    if (!(frame.moves(p) || frame.moves(q)) || p === q || !ordered.has(keyOf(sides))) return undefined;
+    const [p, q] = (flips ? [sides[1], sides[0]] : sides).map(
+      (side) => held.nodes.get(side) ?? side,
+    );
+    if (!(frame.moves(p) || frame.moves(q)) || p === q || !ordered.has(keyOf(sides)))
+      return undefined;
     const [state, threshold] = frame.moves(p) ? [p, q] : [q, p];
     const pins = frame.states[state.offset] === state && frame.dependsOnParamsAlone(threshold);
-    const found = switchFor(keyOf(sides), SwitchKind.Sign, isZero(q) ? p : subtract(p, q), pins ? state.offset : -1, pins ? threshold : undefined);
+    const found = switchFor(
+      keyOf(sides),
+      SwitchKind.Sign,
+      isZero(q) ? p : subtract(p, q),
+      pins ? state.offset : -1,
+      pins ? threshold : undefined,
+    );
     found.jumps ||= op !== Op.Abs && op !== Op.Min && op !== Op.Max;
     found.testsEquality ||= isEquality(node);
     return [
@@ -107,21 +152,40 @@ export function holdSwitches(frame: Frame, roots: readonly Node[], firstWatch: n
         if (op === Op.Sign) return sign;
         if (op === Op.Abs) return select(less(sign, 0), negate(a), a);
         if (isComparison(op)) return apply(op, sign, 0);
-        if (op !== Op.Atan2) return op === Op.Min ? select(less(0, sign), b, a) : select(less(sign, 0), b, a);
+        if (op !== Op.Atan2)
+          return op === Op.Min ? select(less(0, sign), b, a) : select(less(sign, 0), b, a);
         // Across the cut, the angle goes on past ±π.
         const angle = apply(op, a, b);
-        return add(angle, select(all(less(b, 0), less(multiply(sign, angle), 0)), multiply(sign, 2 * Math.PI), 0));
+        return add(
+          angle,
+          select(all(less(b, 0), less(multiply(sign, angle), 0)), multiply(sign, 2 * Math.PI), 0),
+        );
       },
     ];
   }
 
   function byFloor({ op }: Node, [a, b]: Node[]): ReturnType<Held["atoms"]["get"]> {
-    const argument = op === Op.Remainder ? divide(a, b) : op === Op.Ceil ? negate(a) : op === Op.Round ? add(a, 0.5) : a;
+    const argument =
+      op === Op.Remainder
+        ? divide(a, b)
+        : op === Op.Ceil
+          ? negate(a)
+          : op === Op.Round
+            ? add(a, 0.5)
+            : a;
     if (!frame.moves(argument)) return undefined;
     const kind = op === Op.Round ? SwitchKind.Round : SwitchKind.Floor;
     const found = switchFor(`${kind}:${argument.id}`, kind, argument);
     found.jumps = true;
-    return [found, (level, [x, period]) => (op === Op.Remainder ? subtract(x, multiply(level, period)) : op === Op.Ceil ? negate(level) : level)];
+    return [
+      found,
+      (level, [x, period]) =>
+        op === Op.Remainder
+          ? subtract(x, multiply(level, period))
+          : op === Op.Ceil
+            ? negate(level)
+            : level,
+    ];
   }
 
   for (const node of order) {
@@ -135,7 +199,8 @@ export function holdSwitches(frame: Frame, roots: readonly Node[], firstWatch: n
       found.atoms.push(node);
       held.atoms.set(node, atom);
       held.nodes.set(node, valueAt(frame.watchRow(found.watch, WatchRow.Level), args));
-    } else if (args.some((arg, i) => arg !== node.args[i])) held.nodes.set(node, graph.apply(node.op as Op, ...args));
+    } else if (args.some((arg, i) => arg !== node.args[i]))
+      held.nodes.set(node, graph.apply(node.op as Op, ...args));
   }
   return held;
 }

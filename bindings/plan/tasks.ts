@@ -19,9 +19,15 @@ export interface TaskOptions {
 }
 
 /** Any task but Setup and the fused ones. Task.Survey is for `field`. */
-export function assignmentsOf(plan: Plan, task: Task, options: TaskOptions, field = plan.general): Assignment[] {
+export function assignmentsOf(
+  plan: Plan,
+  task: Task,
+  options: TaskOptions,
+  field = plan.general,
+): Assignment[] {
   const { frame } = plan;
-  const toOutput = (values: readonly Node[]): Assignment[] => values.map((value, i) => [frame.cell(Memory.Output, 0, i), value]);
+  const toOutput = (values: readonly Node[]): Assignment[] =>
+    values.map((value, i) => [frame.cell(Memory.Output, 0, i), value]);
   const window = (isWhole = false): Window => new Window(frame, options.degree, plan.maps, isWhole);
   switch (task) {
     case Task.Slope:
@@ -30,7 +36,9 @@ export function assignmentsOf(plan: Plan, task: Task, options: TaskOptions, fiel
       return toOutput(plan.general.slopes);
     case Task.Drift: {
       const { positions } = findPartition(frame, plan.plain.slopes);
-      return toOutput(plan.plain.slopes.map((slope, i) => (positions[i] ? slope : frame.algebra.of(0))));
+      return toOutput(
+        plan.plain.slopes.map((slope, i) => (positions[i] ? slope : frame.algebra.of(0))),
+      );
     }
     case Task.Jacobian:
       return jacobian(plan);
@@ -45,7 +53,13 @@ export function assignmentsOf(plan: Plan, task: Task, options: TaskOptions, fiel
     case Task.Interpolate:
       return toOutput(frame.states.map((_, i) => window().stateAt(i, true)));
     case Task.Watch:
-      return [...values(plan), ...plan.triggers.map(({ guard }, i): Assignment => [frame.watchRow(i, WatchRow.Guard), guard ?? frame.algebra.of(1)])];
+      return [
+        ...values(plan),
+        ...plan.triggers.map(({ guard }, i): Assignment => [
+          frame.watchRow(i, WatchRow.Guard),
+          guard ?? frame.algebra.of(1),
+        ]),
+      ];
     case Task.Observe:
       return [...values(plan), ...observe(plan, options)];
     default:
@@ -53,30 +67,51 @@ export function assignmentsOf(plan: Plan, task: Task, options: TaskOptions, fiel
   }
 }
 
-const values = ({ frame, general }: Plan): Assignment[] => general.watched.map((value, i) => [frame.watchRow(i, WatchRow.Value), value]);
+const values = ({ frame, general }: Plan): Assignment[] =>
+  general.watched.map((value, i) => [frame.watchRow(i, WatchRow.Value), value]);
 
 /** Only the entries that can differ from zero; the rest stay as they were allocated. */
 function jacobian({ frame, general: { slopes } }: Plan): Assignment[] {
   const { graph, of } = frame.algebra;
   const order = walk(slopes);
-  const columns = [...frame.states.map((leaf) => () => new Map([[leaf, of(1)]])), () => frame.timeRates()];
+  const columns = [
+    ...frame.states.map((leaf) => () => new Map([[leaf, of(1)]])),
+    () => frame.timeRates(),
+  ];
   return columns.flatMap((seeds, j) => {
     const rates = differentiate(graph, order, seeds());
-    return slopes.flatMap((slope, i): Assignment[] => (rates.has(slope) ? [[frame.cell(Memory.Output, j, i), rates.get(slope)!]] : []));
+    return slopes.flatMap((slope, i): Assignment[] =>
+      rates.has(slope) ? [[frame.cell(Memory.Output, j, i), rates.get(slope)!]] : [],
+    );
   });
 }
 
 /** How far rounding and the states' tolerances may move terms: all of those, or only their part that follows the peaks. */
-function errorsOf({ frame }: Plan, roots: readonly Node[], isWhole: boolean, { narrow }: TaskOptions): Node[] {
+function errorsOf(
+  { frame }: Plan,
+  roots: readonly Node[],
+  isWhole: boolean,
+  { narrow }: TaskOptions,
+): Node[] {
   const { graph, of, add, multiply, abs, larger } = frame.algebra;
   const rounding = of(2 * Number.EPSILON);
-  const seeds = new Map([frame.time, ...frame.inputs].map((leaf) => [leaf, multiply(abs(leaf), rounding)]));
+  const seeds = new Map(
+    [frame.time, ...frame.inputs].map((leaf) => [leaf, multiply(abs(leaf), rounding)]),
+  );
   for (const leaf of frame.movingLeaves(roots)) {
     if (seeds.has(leaf)) continue;
-    const [floor, peak] = [Buffer.Floor, Buffer.Peak].map((which) => frame.cell(Memory.Block, which, leaf.offset));
+    const [floor, peak] = [Buffer.Floor, Buffer.Peak].map((which) =>
+      frame.cell(Memory.Block, which, leaf.offset),
+    );
     const absolute = larger(isWhole ? floor : 0, multiply(peak, frame.row(Row.PeakTolerance)));
     const epsilon = of(narrow ? 2 ** -23 : Number.EPSILON);
-    seeds.set(leaf, add(absolute, multiply(abs(leaf), isWhole ? add(frame.row(Row.RelativeTolerance), epsilon) : epsilon)));
+    seeds.set(
+      leaf,
+      add(
+        absolute,
+        multiply(abs(leaf), isWhole ? add(frame.row(Row.RelativeTolerance), epsilon) : epsilon),
+      ),
+    );
   }
   const errors = differentiate(graph, walk(roots), seeds, rounding);
   return roots.map((root) => errors.get(root) ?? of(0));
@@ -86,7 +121,10 @@ function survey({ frame, feature }: Plan, { watched }: Field, window: Window): N
   const { graph, of, atMost, all, select, subtract } = frame.algebra;
   const isQuiet = watched.map((value, i) => {
     const { low, high } = window.enclose(value);
-    return all(atMost(frame.watchRow(i, WatchRow.Low), graph.widen(low, true)), atMost(graph.widen(high, true), frame.watchRow(i, WatchRow.High)));
+    return all(
+      atMost(frame.watchRow(i, WatchRow.Low), graph.widen(low, true)),
+      atMost(graph.widen(high, true), frame.watchRow(i, WatchRow.High)),
+    );
   });
   const crossing = isQuiet.length ? subtract(Alarm.Crossing, all(...isQuiet)) : of(Alarm.Quiet);
   return feature ? select(graph.widen(feature(window), true), Alarm.Feature, crossing) : crossing;
@@ -111,8 +149,13 @@ function enclose({ frame, general, triggers }: Plan, window: Window): Assignment
 function probe({ frame, general }: Plan, window: Window): Node {
   const { graph, of, subtract, multiply, less, select, smaller } = frame.algebra;
   return window.valuesAt(general.watched, true).reduce((nearest, value, i) => {
-    const [aim, low, high] = [WatchRow.Aim, WatchRow.Low, WatchRow.High].map((which) => frame.watchRow(i, which));
-    const clearance = multiply(subtract(graph.widen(value, true), select(less(0, aim), low, high)), aim);
+    const [aim, low, high] = [WatchRow.Aim, WatchRow.Low, WatchRow.High].map((which) =>
+      frame.watchRow(i, which),
+    );
+    const clearance = multiply(
+      subtract(graph.widen(value, true), select(less(0, aim), low, high)),
+      aim,
+    );
     return select(aim, smaller(nearest, clearance), nearest);
   }, of(Infinity));
 }
@@ -120,9 +163,13 @@ function probe({ frame, general }: Plan, window: Window): Node {
 function observe(plan: Plan, options: TaskOptions): Assignment[] {
   const { frame, triggers, switches, sliding } = plan;
   const { graph, of, multiply } = frame.algebra;
-  const roots = [...triggers.map(({ smooth }) => smooth), ...switches.map(({ argument }) => argument)];
+  const roots = [
+    ...triggers.map(({ smooth }) => smooth),
+    ...switches.map(({ argument }) => argument),
+  ];
   const seeds = frame.timeRates();
-  for (const leaf of frame.movingLeaves(roots)) if (!seeds.has(leaf)) seeds.set(leaf, frame.cell(Memory.Output, 0, leaf.offset));
+  for (const leaf of frame.movingLeaves(roots))
+    if (!seeds.has(leaf)) seeds.set(leaf, frame.cell(Memory.Output, 0, leaf.offset));
   const rates = differentiate(graph, walk(roots), seeds);
   const rateOf = (i: number): Node => rates.get(roots[i]) ?? of(0);
   const doubts = errorsOf(plan, roots.slice(triggers.length), true, options);
@@ -136,27 +183,45 @@ function observe(plan: Plan, options: TaskOptions): Assignment[] {
         [WatchRow.Doubt, doubts[k]],
         [WatchRow.RateBelow, slide?.rateBelow],
         [WatchRow.Attraction, slide?.attraction],
-        [WatchRow.Twin, sliding?.twins.get(each)?.length ? findTwin(plan, each, doubts[k]) : undefined],
+        [
+          WatchRow.Twin,
+          sliding?.twins.get(each)?.length ? findTwin(plan, each, doubts[k]) : undefined,
+        ],
       ];
-      return rows.flatMap(([which, value]): Assignment[] => (value ? [[frame.watchRow(each.watch, which), value]] : []));
+      return rows.flatMap(([which, value]): Assignment[] =>
+        value ? [[frame.watchRow(each.watch, which), value]] : [],
+      );
     }),
   ];
 }
 
 /** WatchRow.Twin: a switch is one with a sliding switch if it is on its edge and faces the same way. */
 function findTwin({ frame, sliding }: Plan, each: Switch, doubt: Node): Node {
-  const { graph, of, apply, subtract, multiply, abs, less, atMost, select, all, sum } = frame.algebra;
+  const { graph, of, apply, subtract, multiply, abs, less, atMost, select, all, sum } =
+    frame.algebra;
   const leaves = frame.movingLeaves([each.argument]);
   const gradientOf = ({ argument }: Switch): Node[] =>
-    leaves.map((leaf) => differentiate(graph, walk([argument]), new Map([[leaf, of(1)]])).get(argument) ?? of(0));
+    leaves.map(
+      (leaf) =>
+        differentiate(graph, walk([argument]), new Map([[leaf, of(1)]])).get(argument) ?? of(0),
+    );
   const dot = (a: Node[], b: Node[]): Node => sum(a.map((value, i) => multiply(value, b[i])))!;
   const own = gradientOf(each);
-  const offset = isStaircase(each) ? subtract(each.argument, apply(Op.Round, each.argument)) : each.argument;
+  const offset = isStaircase(each)
+    ? subtract(each.argument, apply(Op.Round, each.argument))
+    : each.argument;
   return sliding!.twins.get(each)!.reduce((found, other) => {
     const theirs = gradientOf(other);
     const facing = dot(own, theirs);
-    const isParallel = less(multiply(multiply(dot(own, own), dot(theirs, theirs)), 1 - 1e-5), multiply(facing, facing));
-    const isTwin = all(less(0, frame.watchRow(other.watch, WatchRow.Sliding)), atMost(abs(offset), doubt), isParallel);
+    const isParallel = less(
+      multiply(multiply(dot(own, own), dot(theirs, theirs)), 1 - 1e-5),
+      multiply(facing, facing),
+    );
+    const isTwin = all(
+      less(0, frame.watchRow(other.watch, WatchRow.Sliding)),
+      atMost(abs(offset), doubt),
+      isParallel,
+    );
     return select(isTwin, multiply(apply(Op.Sign, facing), 1 + other.watch), found);
   }, of(0));
 }
@@ -165,7 +230,8 @@ function jump({ frame, jumps }: Plan): Node[] {
   const { equal, select } = frame.algebra;
   const states = [...frame.states];
   jumps.forEach((set, event) => {
-    for (const [i, value] of set) states[i] = select(equal(frame.row(Row.Event), event), value, states[i]);
+    for (const [i, value] of set)
+      states[i] = select(equal(frame.row(Row.Event), event), value, states[i]);
   });
   return states;
 }

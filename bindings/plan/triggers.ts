@@ -31,40 +31,73 @@ export const mayBeUndefined = (frame: Frame, root: Node): boolean =>
   walk([root]).some(({ op, args }) =>
     op === Op.Divide
       ? frame.moves(args[1])
-      : [Op.Sqrt, Op.Log, Op.Log1p, Op.Log10, Op.Asin, Op.Acos, Op.Pow].includes(op as Op) && frame.moves(args[0]),
+      : [Op.Sqrt, Op.Log, Op.Log1p, Op.Log10, Op.Asin, Op.Acos, Op.Pow].includes(op as Op) &&
+        frame.moves(args[0]),
   );
 
 /** `slopes` are the states' rates, for the direction of an equality. */
-export function findTriggers(frame: Frame, { when, direction }: ParsedEvent, event: number, slopes: readonly Node[], maps: MonotonicMaps): Trigger[] {
+export function findTriggers(
+  frame: Frame,
+  { when, direction }: ParsedEvent,
+  event: number,
+  slopes: readonly Node[],
+  maps: MonotonicMaps,
+): Trigger[] {
   if (!when) return [];
   const { graph, of, subtract, multiply, less, equal, differ, all } = frame.algebra;
   const conditions = findConditions(when);
-  if (!conditions.has(when)) return [{ event, kind: TriggerKind.Expression, direction, value: when, smooth: when }];
+  if (!conditions.has(when))
+    return [{ event, kind: TriggerKind.Expression, direction, value: when, smooth: when }];
 
   // A continuous value is never equal to another for long, so equality means crossing.
   const { inputs } = frame.equations;
-  const continuous = frame.movingLeaves([when]).filter(({ bank, offset }) => bank !== Kind.Input || inputs[offset].interpolate === "linear");
-  const rates = differentiate(graph, walk([when]), new Map(continuous.map((leaf) => [leaf, of(1)])));
-  const varies = (node: Node): boolean => !conditions.has(node) && rates.has(node) && !(rates.get(node)!.op === Leaf.Constant && rates.get(node)!.value === 0);
+  const continuous = frame
+    .movingLeaves([when])
+    .filter(({ bank, offset }) => bank !== Kind.Input || inputs[offset].interpolate === "linear");
+  const rates = differentiate(
+    graph,
+    walk([when]),
+    new Map(continuous.map((leaf) => [leaf, of(1)])),
+  );
+  const varies = (node: Node): boolean =>
+    !conditions.has(node) &&
+    rates.has(node) &&
+    !(rates.get(node)!.op === Leaf.Constant && rates.get(node)!.value === 0);
   const equalities = [...conditions].filter(({ op, args }) => op === Op.Equal && args.some(varies));
   if (equalities.length > MAX_EQUALITIES)
-    throw new ArgumentError(`model: events[${event}].when has ${equalities.length} equalities; the limit is ${MAX_EQUALITIES}`);
+    throw new ArgumentError(
+      `model: events[${event}].when has ${equalities.length} equalities; the limit is ${MAX_EQUALITIES}`,
+    );
 
   const assuming = (truth: (equality: Node) => number | undefined): Node =>
     simplify(frame, when, (node) => (equalities.includes(node) ? truth(node) : undefined));
   const triggers = equalities.flatMap((equality): Trigger[] => {
-    const [holds, fails] = [1, 0].map((truth) => assuming((other) => (other === equality ? truth : undefined)));
+    const [holds, fails] = [1, 0].map((truth) =>
+      assuming((other) => (other === equality ? truth : undefined)),
+    );
     if (holds.op === Leaf.Constant && !holds.value) return [];
     const [value, ...guards] = unwrap(frame, equality.args[0], equality.args[1]);
     const gap = subtract(equality.args[0], equality.args[1]);
     // Unwrapping loses which way the two sides pass each other.
     if (direction && value !== gap) {
-      const seeds = new Map([...frame.timeRates(), ...frame.states.map((leaf, i): [Node, Node] => [leaf, slopes[i]])]);
+      const seeds = new Map([
+        ...frame.timeRates(),
+        ...frame.states.map((leaf, i): [Node, Node] => [leaf, slopes[i]]),
+      ]);
       const rate = differentiate(graph, walk([gap]), seeds).get(gap)!;
       guards.push(less(0, multiply(multiply(rate, direction), frame.row(Row.Direction))));
     }
     const guard = all(differ(holds, 0), equal(fails, 0), ...guards);
-    return [{ event, kind: TriggerKind.Equality, direction: value === gap ? direction : 0, value, smooth: value, guard }];
+    return [
+      {
+        event,
+        kind: TriggerKind.Equality,
+        direction: value === gap ? direction : 0,
+        value,
+        smooth: value,
+        guard,
+      },
+    ];
   });
 
   const rest = equalities.length ? assuming(() => 0) : when;
@@ -96,8 +129,10 @@ function simplify(frame: Frame, root: Node, truthOf: (node: Node) => number | un
  * `atan2` is no crossing, so the equation is solved for one of them if it can be.
  */
 function unwrap(frame: Frame, a: Node, b: Node): [Node, ...Node[]] {
-  const { apply, add, subtract, multiply, divide, negate, abs, less, atMost, smaller } = frame.algebra;
-  const isWrap = (node: Node): boolean => (node.op === Op.Remainder || node.op === Op.Atan2) && frame.moves(node);
+  const { apply, add, subtract, multiply, divide, negate, abs, less, atMost, smaller } =
+    frame.algebra;
+  const isWrap = (node: Node): boolean =>
+    (node.op === Op.Remainder || node.op === Op.Atan2) && frame.moves(node);
   const wraps = (root: Node): boolean => walk([root]).some(isWrap);
   let [term, target] = wraps(a) ? [a, b] : [b, a];
   while (wraps(term) && !wraps(target)) {
@@ -111,7 +146,11 @@ function unwrap(frame: Frame, a: Node, b: Node): [Node, ...Node[]] {
     if (term.op === Op.Atan2 && !onLeft && !wraps(y)) {
       const [cos, sin] = [apply(Op.Cos, target), apply(Op.Sin, target)];
       const across = subtract(multiply(x, cos), multiply(y, sin));
-      return [across, less(0, add(multiply(y, cos), multiply(x, sin))), atMost(abs(target), Math.PI)];
+      return [
+        across,
+        less(0, add(multiply(y, cos), multiply(x, sin))),
+        atMost(abs(target), Math.PI),
+      ];
     }
     if (term.op === Op.Negate) target = negate(target);
     else if (term.op === Op.Add) target = subtract(target, other);

@@ -49,7 +49,9 @@ export class Window {
 
   /** State i's control points, as offsets from its start. */
   private offsets(i: number): Node[] {
-    const points = Array.from({ length: this.degree }, (_, m) => this.frame.cell(Memory.Input, m, i));
+    const points = Array.from({ length: this.degree }, (_, m) =>
+      this.frame.cell(Memory.Input, m, i),
+    );
     return [this.frame.algebra.of(0), ...points];
   }
 
@@ -58,7 +60,9 @@ export class Window {
     const { add, subtract, multiply } = this.frame.algebra;
     return points.slice(1).map((next, m) => {
       const point = points[m];
-      return point.op === Leaf.Constant ? multiply(theta, next) : add(point, multiply(theta, subtract(next, point)));
+      return point.op === Leaf.Constant
+        ? multiply(theta, next)
+        : add(point, multiply(theta, subtract(next, point)));
     });
   }
 
@@ -77,7 +81,9 @@ export class Window {
   stateAt(i: number, isEnd: boolean): Node {
     const { frame } = this;
     const { add, select, equal } = frame.algebra;
-    const [start, next] = [Buffer.State, Buffer.Next].map((which) => frame.cell(Memory.Block, which, i));
+    const [start, next] = [Buffer.State, Buffer.Next].map((which) =>
+      frame.cell(Memory.Block, which, i),
+    );
     const theta = isEnd ? this.to : this.from;
     if (!frame.moves(frame.states[i])) return start;
     if (!theta) return isEnd ? next : start;
@@ -87,7 +93,9 @@ export class Window {
   }
 
   valuesAt(roots: readonly Node[], isEnd: boolean): Node[] {
-    return this.frame.at(roots, this.timeAt(isEnd ? this.to : this.from, isEnd), (i) => this.stateAt(i, isEnd));
+    return this.frame.at(roots, this.timeAt(isEnd ? this.to : this.from, isEnd), (i) =>
+      this.stateAt(i, isEnd),
+    );
   }
 
   private encloseLeaf(leaf: Node): Range {
@@ -97,9 +105,13 @@ export class Window {
     const i = this.rateLeaves.get(leaf);
     if (i !== undefined) {
       const offsets = this.offsets(i);
-      const rates = this.subdivide(offsets.slice(1).map((next, m) => (m ? subtract(next, offsets[m]) : next)));
+      const rates = this.subdivide(
+        offsets.slice(1).map((next, m) => (m ? subtract(next, offsets[m]) : next)),
+      );
       // Raised by one degree, to go with the other leaves.
-      const points = offsets.map((_, m) => add(multiply(rates[m - 1] ?? rates[0], m), multiply(rates[m] ?? rates[0], degree - m)));
+      const points = offsets.map((_, m) =>
+        add(multiply(rates[m - 1] ?? rates[0], m), multiply(rates[m] ?? rates[0], degree - m)),
+      );
       const { low, high } = hullOf(algebra, rates);
       return { low: multiply(low, degree), high: multiply(high, degree), points, occurrences: 1 };
     }
@@ -108,8 +120,12 @@ export class Window {
     const origin = frame.cell(Memory.Block, Buffer.State, leaf.offset);
     const isState = leaf.bank === Kind.State;
     const inner = isState
-      ? this.subdivide(this.offsets(leaf.offset)).slice(1, -1).map((offset) => add(origin, offset))
-      : Array.from({ length: degree - 1 }, (_, m) => add(start, multiply(subtract(end, start), (m + 1) / degree)));
+      ? this.subdivide(this.offsets(leaf.offset))
+          .slice(1, -1)
+          .map((offset) => add(origin, offset))
+      : Array.from({ length: degree - 1 }, (_, m) =>
+          add(start, multiply(subtract(end, start), (m + 1) / degree)),
+        );
     const points = [start, ...inner, end];
     return { ...hullOf(algebra, isState ? points : [start, end]), points, occurrences: 1 };
   }
@@ -128,24 +144,41 @@ export class Window {
     const [inner, map] = this.maps.get(node) ?? [];
     if (inner && map) {
       const range = this.ranges.get(inner)!;
-      return { low: map(range.low), high: map(range.high), breaks: range.breaks, occurrences: range.occurrences };
+      return {
+        low: map(range.low),
+        high: map(range.high),
+        breaks: range.breaks,
+        occurrences: range.occurrences,
+      };
     }
 
-    const occurrences = op === Op.Select ? a.occurrences + Math.max(b.occurrences, c.occurrences) : a.occurrences + (b?.occurrences ?? 0);
+    const occurrences =
+      op === Op.Select
+        ? a.occurrences + Math.max(b.occurrences, c.occurrences)
+        : a.occurrences + (b?.occurrences ?? 0);
     const isLinear =
-      op === Op.Add || op === Op.Subtract || op === Op.Negate ||
+      op === Op.Add ||
+      op === Op.Subtract ||
+      op === Op.Negate ||
       ((op === Op.Multiply || op === Op.Select) && !a.occurrences) ||
       ((op === Op.Multiply || op === Op.Divide) && !b.occurrences);
-    const points = isLinear && operands.every((range) => range.points || !range.occurrences)
-      ? Array.from({ length: this.degree + 1 }, (_, m) => algebra.apply(op, ...operands.map((range) => range.points?.[m] ?? range.low)))
-      : undefined;
-    const enclosure = points && occurrences > 1 ? hullOf(algebra, points) : encloseOperation(algebra, node, operands);
+    const points =
+      isLinear && operands.every((range) => range.points || !range.occurrences)
+        ? Array.from({ length: this.degree + 1 }, (_, m) =>
+            algebra.apply(op, ...operands.map((range) => range.points?.[m] ?? range.low)),
+          )
+        : undefined;
+    const enclosure =
+      points && occurrences > 1
+        ? hullOf(algebra, points)
+        : encloseOperation(algebra, node, operands);
     return { ...enclosure, points, occurrences };
   }
 
   enclose(root: Node): Enclosure {
     const { ranges } = this;
-    for (const node of walk([root], (below) => ranges.has(below))) if (!ranges.has(node)) ranges.set(node, this.encloseNode(node));
+    for (const node of walk([root], (below) => ranges.has(below)))
+      if (!ranges.has(node)) ranges.set(node, this.encloseNode(node));
     return ranges.get(root)!;
   }
 
@@ -160,7 +193,12 @@ export class Window {
     const seeds = new Map<Node, Node>();
     for (const leaf of frame.movingLeaves([smooth])) {
       const isState = leaf.bank === Kind.State;
-      seeds.set(leaf, isState ? frame.cell(Memory.Output, 0, leaf.offset) : multiply(timeRates.get(leaf)!, frame.row(Row.Step)));
+      seeds.set(
+        leaf,
+        isState
+          ? frame.cell(Memory.Output, 0, leaf.offset)
+          : multiply(timeRates.get(leaf)!, frame.row(Row.Step)),
+      );
       if (isState) this.rateLeaves.set(seeds.get(leaf)!, leaf.offset);
     }
     const rate = this.enclose(differentiate(graph, walk([smooth]), seeds).get(smooth) ?? of(0));
@@ -170,10 +208,14 @@ export class Window {
     if (points || occurrences < 2) return { ...plain, start, end, rate };
 
     const width = this.to ? subtract(this.to, this.from!) : 1;
-    const [fall, rise] = [multiply(smaller(rate.low, 0), width), multiply(larger(rate.high, 0), width)];
+    const [fall, rise] = [
+      multiply(smaller(rate.low, 0), width),
+      multiply(larger(rate.high, 0), width),
+    ];
     const low = larger(larger(plain.low, add(start, fall)), subtract(end, rise));
     const high = smaller(smaller(plain.high, add(start, rise)), subtract(end, fall));
-    const orPlain = (tight: Node, loose: Node): Node => (plain.breaks ? select(plain.breaks, loose, tight) : tight);
+    const orPlain = (tight: Node, loose: Node): Node =>
+      plain.breaks ? select(plain.breaks, loose, tight) : tight;
     // Rounding must not leave an end outside.
     return {
       low: orPlain(smaller(smaller(low, start), end), plain.low),

@@ -1,6 +1,6 @@
 import { Status } from "../generated/abi.js";
 import { modelSystemOf, type EnsembleOptions } from "../solve/api.js";
-import { EVENT_HEAD, eventBytes } from "../solve/fired.js";
+import { eventBytes } from "../solve/fired.js";
 import type { Column } from "../solve/members.js";
 import type { Model } from "../solve/model.js";
 import { byName } from "../model/names.js";
@@ -177,15 +177,14 @@ function merge(
   share.series.forEach((values, i) => whole.series[i].set(values, first * (times?.length ?? 1)));
   whole.endTime.set(share.endTime, first);
   whole.statuses.set(share.statuses, first);
-  for (const rows of share.fired.pieces) {
-    for (let at = 0; at < rows.length; at += EVENT_HEAD + share.final.length) rows[at] += first;
-    whole.fired.pieces.push(rows);
-  }
+  for (const piece of share.fired.pieces)
+    whole.fired.pieces.push({ ...piece, first: first + piece.first });
   whole.fired.count += share.fired.count;
   for (const warning of share.warnings) addWarning(whole.warnings, warning);
   for (const [status, cause] of Object.entries(share.causes)) {
     const member = first + cause![0];
-    if (member < (whole.causes[+status]?.[0] ?? Infinity)) whole.causes[+status] = [member, cause![1]];
+    if (member < (whole.causes[+status]?.[0] ?? Infinity))
+      whole.causes[+status] = [member, cause![1]];
   }
   for (const key of ["steps", "stiffSteps", "rejected", "evaluations"] as const)
     whole.stats[key] += share.stats[key];

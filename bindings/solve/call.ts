@@ -20,7 +20,12 @@ export interface Call {
   readonly inputs: readonly Series[];
 }
 
-export function checkCall(where: string, system: System, options: StartOptions, allowLists: boolean): Call {
+export function checkCall(
+  where: string,
+  system: System,
+  options: StartOptions,
+  allowLists: boolean,
+): Call {
   const values = checkMembers(where, system, options, allowLists);
   const settings = checkSettings(where, system, values.state.length, options);
   const inputs = replaceInputs(where, system.inputNames, system.inputs ?? [], options.inputs);
@@ -30,7 +35,11 @@ export function checkCall(where: string, system: System, options: StartOptions, 
 let spanKeys: string[] | undefined;
 
 /** Checks the keys of a call that has a span, and returns that span. */
-export function checkSpanOptions(where: string, options: CallOptions, ...otherKeys: string[]): Span {
+export function checkSpanOptions(
+  where: string,
+  options: CallOptions,
+  ...otherKeys: string[]
+): Span {
   spanKeys ??= optionNames("span", "saveAt", "state", "params", "inputs");
   checkOptions(where, options, otherKeys.length ? [...spanKeys, ...otherKeys] : spanKeys);
   if (!options) reject(`${where}: options`, "an object with a span", options);

@@ -16,7 +16,8 @@ import type { Failure, Warning } from "./types.js";
 
 type Interpolation = "hold" | "linear";
 
-interface Description extends Pick<ModelSpec, "define" | "equations" | "bounds" | "events">, StepperFacts {
+interface Description
+  extends Pick<ModelSpec, "define" | "equations" | "bounds" | "events">, StepperFacts {
   states: string[];
   params: string[];
   inputs: { name: string; interpolate: Interpolation; declared?: Interpolation }[];
@@ -54,7 +55,10 @@ function restore({ description, arrays }: Checkpoint, version: number): Stepper<
     failure.member < (saved.members ?? 0);
   check(isListOf(saved.failures, isFailure), "a failure");
   const { warnings = [] } = saved;
-  check(isListOf(warnings, (warning: Warning) => isText(warning?.code) && isText(warning.message)), "a warning");
+  check(
+    isListOf(warnings, (warning: Warning) => isText(warning?.code) && isText(warning.message)),
+    "a warning",
+  );
 
   const array = (name: string, length?: number): Float64Array => {
     check(
@@ -71,10 +75,16 @@ function restore({ description, arrays }: Checkpoint, version: number): Stepper<
       saved.members === null ? values[i] : values.subarray(i * count, (i + 1) * count),
     );
   };
-  const inputs = (interpolationOf: (input: Description["inputs"][0]) => Interpolation): Record<string, Input> =>
+  const inputs = (
+    interpolationOf: (input: Description["inputs"][0]) => Interpolation,
+  ): Record<string, Input> =>
     named(
       saved.inputs.map(({ name }) => name),
-      (i) => ({ t: array(`input${i}_t`), values: array(`input${i}_values`), interpolate: interpolationOf(saved.inputs[i]) }),
+      (i) => ({
+        t: array(`input${i}_t`),
+        values: array(`input${i}_values`),
+        interpolate: interpolationOf(saved.inputs[i]),
+      }),
     );
   const { system } = model({
     state: named(saved.states, () => 0),
@@ -91,17 +101,27 @@ function restore({ description, arrays }: Checkpoint, version: number): Stepper<
     params: columns("params", saved.params),
     inputs: inputs(({ interpolate }) => interpolate),
   };
-  const stepper = new Stepper<unknown>(system, { ...(version === 1 ? migrateOptions(saved.options) : saved.options), ...values });
+  const stepper = new Stepper<unknown>(system, {
+    ...(version === 1 ? migrateOptions(saved.options) : saved.options),
+    ...values,
+  });
   try {
     const { run } = stepper;
-    const sameTriggers = system.planFor(false).triggers.every(({ event, kind, guard }, i) => event === i && (kind !== TriggerKind.Equality || guard?.op === Leaf.Constant));
+    const sameTriggers = system
+      .planFor(false)
+      .triggers.every(
+        ({ event, kind, guard }, i) =>
+          event === i && (kind !== TriggerKind.Equality || guard?.op === Leaf.Constant),
+      );
     const watched = run.shape(Shape.triggers) + run.shape(Shape.switches);
     const isFlag = (value: number): boolean => value === 0 || value === 1;
     const isCount = (value: number): boolean => value >= 0 && value <= Number.MAX_SAFE_INTEGER;
     // These steer loops and addresses; the other fields can at worst give wrong numbers.
     const tests: Record<string, ((value: number) => boolean) | undefined> = {
       member_t: Number.isFinite,
-      member_dt: (dt) => dt < Infinity && (dt > 0 || (dt === 0 && (!run.settings.dt || run.settings.control === Control.Tolerance))),
+      member_dt: (dt) =>
+        dt < Infinity &&
+        (dt > 0 || (dt === 0 && (!run.settings.dt || run.settings.control === Control.Tolerance))),
       member_steps: isCount,
       member_rejected: isCount,
       member_nextCheck: isCount,
@@ -112,10 +132,12 @@ function restore({ description, arrays }: Checkpoint, version: number): Stepper<
       member_armed: isFlag,
       member_warned: isFlag,
       mode_progress: (progress) => progress >= Progress.Held && progress <= Progress.Tried,
-      mode_sliding: (sliding) => isFlag(sliding) || (sliding >= -watched && sliding <= -1 - run.shape(Shape.triggers)),
+      mode_sliding: (sliding) =>
+        isFlag(sliding) || (sliding >= -watched && sliding <= -1 - run.shape(Shape.triggers)),
     };
     forRecordArrays(run, (name, length, view, indexOf) => {
-      const stored = version === 1 ? migrateArray(run, arrays, name, length, sameTriggers) : array(name);
+      const stored =
+        version === 1 ? migrateArray(run, arrays, name, length, sameTriggers) : array(name);
       check(stored?.length === length && stored.every(tests[name] ?? (() => true)), name);
       stored.forEach((value, k) => (view[indexOf(k)] = value));
     });

@@ -3,7 +3,7 @@
 import { Entry, Note } from "../generated/abi.js";
 import type { Series } from "../model/inputs.js";
 import { views } from "../runtime/memory.js";
-import { EVENT_HEAD, RETRACTED, type Fired } from "./fired.js";
+import type { Fired } from "./fired.js";
 import type { Run } from "./run.js";
 import type { Warning } from "./types.js";
 
@@ -29,7 +29,8 @@ export function addWarning(warnings: Warning[], warning: Warning): void {
 }
 
 /** Lanes log side by side; sorting makes the order the same for any layout. */
-export const sortWarnings = (warnings: Warning[]): Warning[] => warnings.sort((a, b) => (a.message < b.message ? -1 : 1));
+export const sortWarnings = (warnings: Warning[]): Warning[] =>
+  warnings.sort((a, b) => (a.message < b.message ? -1 : 1));
 
 export class Journal {
   readonly fired: Fired = { pieces: [], count: 0 };
@@ -46,16 +47,21 @@ export class Journal {
     private readonly samples?: SampleSink,
   ) {
     this.inputs = run.call.inputs;
-    for (const warning of run.backend.warnings ?? []) addWarning(this.warnings, warning);
+    run.backend.warnings?.forEach((warning) => addWarning(this.warnings, warning));
   }
 
-  read(start: number, end: number): void {
+  read(start: number, end: number, events: number): void {
     const { run, samples } = this;
     const { states } = run;
     const { i32, f64 } = views();
-    let rows: Float64Array | undefined;
-    let filled = 0;
-    for (let entry = start; entry < end; ) {
+    const stride = Entry.BYTES / 8 + states;
+    const keep = (entries: Float64Array): unknown =>
+      this.fired.pieces.push({ first: this.firstMember, entries });
+    this.fired.count += events;
+    if (end - start === 8 * stride * events) return void keep(f64.slice(start >>> 3, end >>> 3));
+
+    const kept: number[] = [];
+    for (let entry = start; entry < end;) {
       const word = entry >>> 2;
       const note: Note = i32[word + Entry.note / 4];
       const member = i32[word + Entry.member / 4];
@@ -63,33 +69,31 @@ export class Journal {
       const t = f64[(entry + Entry.t) >>> 3];
       const at = (entry + Entry.BYTES) >>> 3;
       if (note === Note.Sample) samples!.add(member, index, t, f64, at);
-      else if (note === Note.Event || note === Note.Retraction) {
-        if (filled === (rows?.length ?? 0)) {
-          rows = new Float64Array(Math.ceil((end - entry) / (Entry.BYTES + 8 * states)) * (EVENT_HEAD + states));
-          this.fired.pieces.push(rows);
-          filled = 0;
-        }
-        rows![filled] = this.firstMember + member;
-        rows![filled + 1] = note === Note.Event ? index : RETRACTED;
-        rows![filled + 2] = t;
-        if (note === Note.Event) for (let i = 0; i < states; i++) rows![filled + EVENT_HEAD + i] = f64[at + i];
-        else {
-          samples?.retract(member);
-          this.causes?.delete(member);
-        }
-        filled += EVENT_HEAD + states;
-        this.fired.count += +(note === Note.Event);
+      else if (note === Note.Event) kept.push(entry >>> 3);
+      else if (note === Note.Retraction) {
+        kept.push(entry >>> 3);
+        samples?.retract(member);
+        this.causes?.delete(member);
       } else if (note === Note.Clamped) {
         samples?.restart(member, f64, at);
         this.warnOnce(note, index);
       } else if (note === Note.HeldAtStart || note === Note.Unresolved) this.warnOnce(note, index);
       else {
         const state = f64.slice(at, note < Note.Retraction ? at + states : at);
-        (this.causes ??= new Map()).set(member, { note, index, other: i32[word + Entry.other / 4], t, state });
+        (this.causes ??= new Map()).set(member, {
+          note,
+          index,
+          other: i32[word + Entry.other / 4],
+          t,
+          state,
+        });
       }
       entry += Entry.BYTES + (note < Note.Retraction ? 8 * states : 0);
     }
-    if (rows && filled < rows.length) this.fired.pieces.push(this.fired.pieces.pop()!.slice(0, filled));
+    if (!kept.length) return;
+    const entries = new Float64Array(kept.length * stride);
+    kept.forEach((at, k) => entries.set(f64.subarray(at, at + stride), k * stride));
+    keep(entries);
   }
 
   private stateName(i: number): string {
@@ -143,16 +147,33 @@ export class Journal {
     }
     const isSet = note === Note.NonFiniteSet;
     const name = this.stateName(isSet ? other : index);
-    const params = Array.from(run.call.system.params!, (_, i) => views().f64[run.paramIndex() + i * run.capacity + member]);
-    const point = { t, state, params, inputs: this.inputs.map((series) => valueAt(series, t)), narrow: run.settings.narrow };
-    const values = Array.from(state.subarray(0, 6), (value, i) => `${this.stateName(i)} = ${value}`);
-    const found = isSet ? run.call.system.diagnose?.(point, other, index) : run.call.system.diagnose?.(point, index);
+    const params = Array.from(
+      run.call.system.params!,
+      (_, i) => views().f64[run.paramIndex() + i * run.capacity + member],
+    );
+    const point = {
+      t,
+      state,
+      params,
+      inputs: this.inputs.map((series) => valueAt(series, t)),
+      narrow: run.settings.narrow,
+    };
+    const values = Array.from(
+      state.subarray(0, 6),
+      (value, i) => `${this.stateName(i)} = ${value}`,
+    );
+    const found = isSet
+      ? run.call.system.diagnose?.(point, other, index)
+      : run.call.system.diagnose?.(point, index);
     return `${isSet ? `events[${index}].set` : "equations"}.${name} ${found ?? `is not finite ${when}, where ${values.join(", ")}`}`;
   }
 }
 
 function valueAt({ t: times, values, interpolate }: Series, t: number): number {
-  const i = Math.max(times.findLastIndex((time) => time <= t), 0);
+  const i = Math.max(
+    times.findLastIndex((time) => time <= t),
+    0,
+  );
   if (interpolate === "hold" || t <= times[i] || i + 1 === times.length) return values[i];
   return values[i] + ((values[i + 1] - values[i]) * (t - times[i])) / (times[i + 1] - times[i]);
 }

@@ -50,7 +50,8 @@ export function linearSystem<D extends FloatType>(
           u32[(run + HostedSystem.source) >>> 2] = pointer;
           (narrow ? f32 : f64).set(source, pointer >>> (narrow ? 2 : 3));
         },
-        enter: (run) => (views().u32[(run + HostedSystem.matrix) >>> 2] = used.pointer(`${where}: A`)),
+        enter: (run) =>
+          (views().u32[(run + HostedSystem.matrix) >>> 2] = used.pointer(`${where}: A`)),
         storages: () => used.storages(),
         dispose: () => used !== matrix && used.dispose(),
       };

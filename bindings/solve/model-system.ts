@@ -37,19 +37,21 @@ export class ModelSystem implements System {
   private readonly written: Plan;
   private readonly located: Plan | undefined;
   private readonly routines = new Routines();
-  private readonly backends = new Map<string, Backend>();
+  private readonly backends = new Map<number | string, Backend>();
   private separates: boolean | undefined;
 
   constructor(readonly equations: Equations) {
     const { stateNames, state, paramNames, params, inputNames, inputs, events } = equations;
     Object.assign(this, { stateNames, state, paramNames, params, inputNames, inputs });
     this.located = planLocated(equations);
-    this.written = this.located && !this.located.locates ? this.located : new Plan(equations, false);
+    this.written =
+      this.located && !this.located.locates ? this.located : new Plan(equations, false);
     this.readsDt = this.written.readsStep;
     this.mayStop = events.some(({ stops }) => stops);
     this.triggers = this.written.triggers.map(({ value }) => {
       const leaves = walk([value]);
-      const readOf = (kind: Kind): number[] => leaves.flatMap(({ bank, offset }) => (bank === kind ? offset : []));
+      const readOf = (kind: Kind): number[] =>
+        leaves.flatMap(({ bank, offset }) => (bank === kind ? offset : []));
       return { state: readOf(Kind.State), params: readOf(Kind.Param) };
     });
   }
@@ -75,32 +77,43 @@ export class ModelSystem implements System {
   }
 
   hasPositions(): boolean {
-    return (this.separates ??= findPartition(this.written.frame, this.written.plain.slopes).positions.includes(1));
+    return (this.separates ??= findPartition(
+      this.written.frame,
+      this.written.plain.slopes,
+    ).positions.includes(1));
   }
 
   diagnose(point: Point, state: number, event?: number): string | undefined {
     const { slopes, events } = this.equations;
-    return diagnose(this.equations, event === undefined ? slopes[state] : events[event].set.get(state)!, point);
+    return diagnose(
+      this.equations,
+      event === undefined ? slopes[state] : events[event].set.get(state)!,
+      point,
+    );
   }
 
   /** The bytes in a row of lanes. */
   private chooseRow(plan: Plan, { method, stiffMethod, narrow }: Scheme, members: number): number {
+    if (members <= 2) return SINGLE_ROW;
     const states = this.stateNames.size;
-    const rows = states * (method.stages + 6 + (method.implicit ? 3 * states : 0)) + countRows(plan, false);
+    const rows =
+      states * (method.stages + 6 + (method.implicit ? 3 * states : 0)) + countRows(plan, false);
     const isCompiled = this.routines.isCompiled(plan, narrow, COMPILED_ROW);
     let row = isCompiled ? COMPILED_ROW : INTERPRETED_ROW;
-    const isWasteful = (): boolean => row * (rows + plan.work / 8) > CACHE_BYTES || row >= 2 * members * (narrow ? 4 : 8);
+    const isWasteful = (): boolean =>
+      row * (rows + plan.work / 8) > CACHE_BYTES || row >= 2 * members * (narrow ? 4 : 8);
     while (!isCompiled && row > SHORTEST_ROW && isWasteful()) row /= 2;
     // Matrices that may never be needed get more room, but must still fit in a Worker.
     const later = stiffMethod ? (states * states) / 2 : 0;
-    return members <= 2 || row * (rows + later) > MAX_BLOCK_BYTES ? SINGLE_ROW : row;
+    return row * (rows + later) > MAX_BLOCK_BYTES ? SINGLE_ROW : row;
   }
 
   backend(_where: string, scheme: Scheme, _states: number, members: number): Backend {
     const { method, control, narrow, locate } = scheme;
     const plan = this.planFor(locate);
     const row = this.chooseRow(plan, scheme, members);
-    const key = `${method.name || method.numbers},${control},${narrow},${locate},${row}`;
+    const layout = 16 * row + 4 * control + 2 * +narrow + +locate;
+    const key = method.pointer ? method.pointer * 2 ** 16 + layout : `${method.numbers},${layout}`;
     let backend = this.backends.get(key);
     if (!backend) {
       if (this.backends.size >= MAX_CACHED_BACKENDS) this.backends.clear();
@@ -111,25 +124,41 @@ export class ModelSystem implements System {
   }
 
   /** All of a back end but its code. */
-  describe(scheme: Scheme, row: number, fused: boolean): Required<Pick<Backend, "shape" | "rules" | "positions" | "warnings" | "labels">> {
+  describe(
+    scheme: Scheme,
+    row: number,
+    fused: boolean,
+  ): Required<Pick<Backend, "shape" | "rules" | "positions" | "warnings" | "labels">> {
     const plan = this.planFor(scheme.locate);
     const { words, positions } = describeShape(plan, scheme.method, scheme.narrow);
     words[Shape.lanes / 4] = row / (scheme.narrow ? 4 : 8);
     words[Shape.fused / 4] = +fused;
     let labels: Labels | undefined;
-    return { shape: words, rules: describeRules(plan), positions, warnings: this.warningsOf(plan, scheme), labels: () => (labels ??= labelsOf(plan)) };
+    return {
+      shape: words,
+      rules: describeRules(plan),
+      positions,
+      warnings: this.warningsOf(plan, scheme),
+      labels: () => (labels ??= labelsOf(plan)),
+    };
   }
 
   private warningsOf(plan: Plan, { method, locate }: Scheme): Warning[] {
     if (locate && !this.located) {
-      const message = "the equations have too many switches to locate, so a step may pass over a short pulse; set maxDt below the shortest, and locate: false";
+      const message =
+        "the equations have too many switches to locate, so a step may pass over a short pulse; set maxDt below the shortest, and locate: false";
       return [{ code: "not-located", message }];
     }
     const conflict = method.partitioned && findPartition(plan.frame, plan.plain.slopes).conflict;
     if (!conflict) return [];
     const [state, other] = conflict.map((i) => [...this.stateNames.keys()][i]);
     const cause = `equations.${state} reads ${other}${state === other ? " itself" : ", and neither can be a position"}`;
-    return [{ code: "not-separable", message: `${cause}, so the model is not separable: ${method.name} stays of order 2, but is not symplectic, and energy may drift` }];
+    return [
+      {
+        code: "not-separable",
+        message: `${cause}, so the model is not separable: ${method.name} stays of order 2, but is not symplectic, and energy may drift`,
+      },
+    ];
   }
 }
 
@@ -141,7 +170,9 @@ export const kindTasks = ({ method, stiffMethod }: Scheme): Task[] => [
 
 function labelsOf({ equations, triggers, switches, origins }: Plan): Labels {
   const quoted = (text: unknown): string => JSON.stringify(shorten(String(text)));
-  const events = equations.spec.events!.map(({ when }, i) => `events[${i}]${when === undefined ? "" : ` (${quoted(when)})`}`);
+  const events = equations.spec.events!.map(
+    ({ when }, i) => `events[${i}]${when === undefined ? "" : ` (${quoted(when)})`}`,
+  );
   const names = [...equations.stateNames.keys()];
   const ofSwitches = switches.map(({ kind, state, atoms }) => {
     if (kind >= SwitchKind.Minimum) return `bounds.${names[state]}`;

@@ -34,7 +34,8 @@ export const solverOptions: Readonly<Record<keyof SolverOptions | "saveAt", Opti
     type: "tolerance",
     default: DEFAULT_ATOL,
     float32Default: DEFAULT_ATOL_32,
-    description: "absolute tolerance, also per state; unless given, a share of the size that each reaches",
+    description:
+      "absolute tolerance, also per state; unless given, a share of the size that each reaches",
   },
   adaptive: { type: "boolean", description: "false steps by dt" },
   locate: { type: "boolean", default: true, description: "land on jumps and narrow features" },

@@ -47,7 +47,11 @@ const failures: Partial<Record<Status, [FailureReason, string, string]>> = {
     "the solution is not unique",
     "say what happens there, with a dead band, an event or a smooth function such as tanh",
   ],
-  [Status.InvalidParameter]: ["invalid-parameter", "a schedule or a bound has no meaning", "check the params"],
+  [Status.InvalidParameter]: [
+    "invalid-parameter",
+    "a schedule or a bound has no meaning",
+    "check the params",
+  ],
 };
 
 export const reasonOf = (status: Status): FailureReason => failures[status]![0];
@@ -55,7 +59,12 @@ export const reasonOf = (status: Status): FailureReason => failures[status]![0];
 /** From here on, as for Unix times, t is too coarse to cross a jump at the default tolerances. */
 const COARSE_TIME = 1e6;
 
-function furtherAdvice({ control, method, stiffMethod, locate }: Settings, status: Status, t: number, isModel: boolean): string {
+function furtherAdvice(
+  { control, method, stiffMethod, locate }: Settings,
+  status: Status,
+  t: number,
+  isModel: boolean,
+): string {
   if (status === Status.StepUnderflow && Math.abs(t) > COARSE_TIME && !(locate && isModel))
     return ", or an equation jumps, which at so large a t needs a model that locates it, or a larger atol";
   if (status !== Status.MaxSteps) return "";

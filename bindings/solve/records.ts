@@ -6,7 +6,12 @@ import { views } from "../runtime/memory.js";
 import type { Settings } from "./settings.js";
 
 /** `tolerances` and `tableau` are the addresses of those lists. */
-export function writeSettings(record: number, settings: Settings, tolerances: number, tableau: number): void {
+export function writeSettings(
+  record: number,
+  settings: Settings,
+  tolerances: number,
+  tableau: number,
+): void {
   const { u32, f64 } = views();
   const word = record >>> 2;
   u32[word + SettingsRecord.control / 4] = settings.control;

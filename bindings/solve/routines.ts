@@ -16,13 +16,19 @@ export const COMPILED_ROW = 128;
 
 type Code = Compiled | Tape;
 
-export const loweringFor = (plan: Plan, narrow: boolean, row: number): Lowering => new Lowering(plan, narrow, row / (narrow ? 4 : 8));
+export const loweringFor = (plan: Plan, narrow: boolean, row: number): Lowering =>
+  new Lowering(plan, narrow, row / (narrow ? 4 : 8));
 
 /** How many vectors to compute side by side: more hide latency, until registers run out. */
-const interleave = (row: number, operations: number): number => Math.min(row / 16, operations <= 150 ? 4 : operations <= 300 ? 2 : 1);
+const interleave = (row: number, operations: number): number =>
+  Math.min(row / 16, operations <= 150 ? 4 : operations <= 300 ? 2 : 1);
 
 /** The fused tasks of a scheme with their interleave; none if fusing would not pay. */
-export function fusedPrograms(plan: Plan, { method, control, narrow }: Scheme, row: number): [Task, Program, number][] {
+export function fusedPrograms(
+  plan: Plan,
+  { method, control, narrow }: Scheme,
+  row: number,
+): [Task, Program, number][] {
   const operations = countFused(plan, method);
   if (operations === Infinity) return [];
   // A single step needs no interleave: its passes are independent, so the processor overlaps them.
@@ -51,17 +57,30 @@ export class Routines {
 
   /** Compiles programs into one module, and keeps those that the host accepts. */
   private keep(wanted: (readonly [key: string, program: Program, vectors: number])[]): void {
-    compile(wanted.map(([, program, vectors]) => [program, vectors])).forEach((compiled, i) => compiled && this.code.set(wanted[i][0], compiled));
+    compile(wanted.map(([, program, vectors]) => [program, vectors])).forEach(
+      (compiled, i) => compiled && this.code.set(wanted[i][0], compiled),
+    );
   }
 
   /** The equations themselves, for every type and layout. */
   compileSlopes(plans: Plan[]): void {
-    const layouts = [false, true].flatMap((narrow) => [SINGLE_ROW, COMPILED_ROW].map((row) => [narrow, row] as const));
+    const layouts = [false, true].flatMap((narrow) =>
+      [SINGLE_ROW, COMPILED_ROW].map((row) => [narrow, row] as const),
+    );
     const [first, second] = plans;
-    const isSame = second?.plain.slopes.every((slope, i) => slope === first.plain.slopes[i]) && !second.general.watched.length;
+    const isSame =
+      second?.plain.slopes.every((slope, i) => slope === first.plain.slopes[i]) &&
+      !second.general.watched.length;
     this.keep(
       (isSame ? [first] : plans).flatMap((plan) =>
-        layouts.map(([narrow, row]) => [Routines.key(plan, narrow, row, Task.Slope), loweringFor(plan, narrow, row).program(Task.Slope, 0), interleave(row, plan.work)] as const),
+        layouts.map(
+          ([narrow, row]) =>
+            [
+              Routines.key(plan, narrow, row, Task.Slope),
+              loweringFor(plan, narrow, row).program(Task.Slope, 0),
+              interleave(row, plan.work),
+            ] as const,
+        ),
       ),
     );
     for (const [narrow, row] of isSame ? layouts : []) {
@@ -74,22 +93,36 @@ export class Routines {
     if (!this.isCompiled(plan, narrow, row) || !canCompile()) return;
     const keyOf = (task: Task): string => Routines.key(plan, narrow, row, task, method.degree);
     const missing = tasks.filter((task) => !isRare(task) && !this.code.has(keyOf(task)));
-    this.keep(missing.map((task) => [keyOf(task), loweringFor(plan, narrow, row).program(task, method.degree), 1]));
+    this.keep(
+      missing.map((task) => [
+        keyOf(task),
+        loweringFor(plan, narrow, row).program(task, method.degree),
+        1,
+      ]),
+    );
   }
 
   private codeFor(plan: Plan, scheme: Scheme, row: number, task: Task): Code {
     const { narrow, method } = scheme;
     const key = Routines.key(plan, narrow, row, task, method.degree);
     if (!this.code.has(key)) this.compileTasks(plan, scheme, row, [task]);
-    if (!this.code.has(key)) this.code.set(key, new Tape(loweringFor(plan, narrow, row).program(task, method.degree)));
+    if (!this.code.has(key))
+      this.code.set(key, new Tape(loweringFor(plan, narrow, row).program(task, method.degree)));
     return this.code.get(key)!;
   }
 
   /** The part of a back end that is code. Tasks that not every run needs are made when one asks. */
-  forRun(plan: Plan, scheme: Scheme, row: number): Pick<Backend, "compiled" | "bytes" | "install" | "provide" | "enter"> & { fused: boolean } {
+  forRun(
+    plan: Plan,
+    scheme: Scheme,
+    row: number,
+  ): Pick<Backend, "compiled" | "bytes" | "install" | "provide" | "enter"> & { fused: boolean } {
     const lanes = row / (scheme.narrow ? 4 : 8);
     const compiled = this.isCompiled(plan, scheme.narrow, row);
-    const ready = [Task.Slope, Task.Setup].map((task): [Task, Code] => [task, this.codeFor(plan, scheme, row, task)]);
+    const ready = [Task.Slope, Task.Setup].map((task): [Task, Code] => [
+      task,
+      this.codeFor(plan, scheme, row, task),
+    ]);
     const programs = compiled && canCompile() ? fusedPrograms(plan, scheme, row) : [];
     const steps = compile(programs.map(([, program, vectors]) => [program, vectors]));
     const fused = steps.length > 0 && steps.every(Boolean);

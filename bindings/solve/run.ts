@@ -1,6 +1,17 @@
 // The host's side of assembly/ode/drive/set-up.ts: owns a run's memory, feeds it members, reads it out.
 
-import { HostedSystem, Log, Member, Roster, Scale, Series as SeriesRecord, Settings as SettingsRecord, Shape, Status } from "../generated/abi.js";
+import {
+  Header,
+  HostedSystem,
+  Log,
+  Member,
+  Roster,
+  Scale,
+  Series as SeriesRecord,
+  Settings as SettingsRecord,
+  Shape,
+  Status,
+} from "../generated/abi.js";
 import { odePart } from "../generated/parts.js";
 import type { Series } from "../model/inputs.js";
 import { hostFunctions } from "../runtime/core.js";
@@ -14,8 +25,8 @@ import type { Settings } from "./settings.js";
 import type { Backend } from "./system.js";
 import type { Stats } from "./types.js";
 
-/** Takes the log's entries, between two addresses. Returns false when there is no room for more. */
-export type Drain = (start: number, end: number) => boolean;
+/** Takes the log's entries, between two addresses, and how many are events. Returns false when there is no room for more. */
+export type Drain = (start: number, end: number, events: number) => boolean;
 
 /** What a run logs besides events. */
 export interface Recording {
@@ -26,8 +37,6 @@ export interface Recording {
 
 /** Work between returns to JavaScript, which let engines switch to optimised code. */
 const STRETCH = 2_000_000;
-
-const aligned = (bytes: number): number => Math.ceil(bytes / 16) * 16;
 
 export const emptyStats = (compiled = false): Stats => ({
   steps: 0,
@@ -62,44 +71,55 @@ export class Run {
   ) {
     const { where, system, settings, values, inputs } = call;
     const { method, atol } = (this.settings = settings);
-    const backend = (this.backend = system.backend(where, settings, (this.states = values.state.length), capacity));
-    const { rules = [], positions = [] } = backend;
+    const backend = (this.backend = system.backend(
+      where,
+      settings,
+      (this.states = values.state.length),
+      capacity,
+    ));
+    const { rules, positions } = backend;
     const core = odePart();
+    hostFunctions.provideRoutine = Run.provideRoutine;
+    hostFunctions.provideMemory = Run.provideMemory;
     try {
-      const backendAt = core.runHeaderBytes();
-      const numbers = [times, typeof atol === "number" ? undefined : atol, method.pointer ? undefined : method.numbers];
-      const listsAt = backendAt + backend.bytes;
-      const listBytes = numbers.reduce((sum, list) => sum + (list?.byteLength ?? 0), 4 * rules.length + positions.length);
-      const run = (this.pointer = this.zeroed(listsAt + aligned(listBytes)));
-      core.openRun(run);
+      const timesAt = Header.Bytes + backend.bytes;
+      const atolAt = timesAt + (times?.byteLength ?? 0);
+      const methodAt = atolAt + (typeof atol === "number" ? 0 : atol.byteLength);
+      const rulesAt = methodAt + (method.pointer ? 0 : method.numbers.byteLength);
+      const positionsAt = rulesAt + 4 * (rules?.length ?? 0);
+      const run = (this.pointer = this.zeroed(positionsAt + (positions?.length ?? 0)));
 
       const { u8, u32, f64 } = views();
-      let free = run + listsAt;
-      const [timesAt, atolAt, methodAt] = numbers.map((list) => {
-        if (!list) return 0;
-        f64.set(list, free >>> 3);
-        return (free += list.byteLength) - list.byteLength;
-      });
-      const shape = this.field(run, HostedSystem.shape) >>> 2;
-      for (let i = 0; i < backend.shape.length; i++) u32[shape + i] = backend.shape[i];
-      if (rules.length) u32.set(rules, (u32[shape + Shape.rules / 4] = free) >>> 2);
-      if (positions.length) u8.set(positions, (u32[shape + Shape.positions / 4] = free + 4 * rules.length));
+      if (times) f64.set(times, (run + timesAt) >>> 3);
+      if (typeof atol !== "number") f64.set(atol, (run + atolAt) >>> 3);
+      if (!method.pointer) f64.set(method.numbers, (run + methodAt) >>> 3);
+      if (rules?.length) u32.set(rules, (run + rulesAt) >>> 2);
+      if (positions?.length) u8.set(positions, run + positionsAt);
+      const shape = (run + Header.Shape) >>> 2;
+      for (let i = 0; i < Shape.BYTES / 4; i++) u32[shape + i] = backend.shape[i];
+      u32[shape + Shape.rules / 4] = run + rulesAt;
+      u32[shape + Shape.positions / 4] = run + positionsAt;
 
-      writeSettings(this.field(run, HostedSystem.settings), settings, atolAt, method.pointer || methodAt);
-      const log = this.field(run, HostedSystem.log);
-      u32[(log + Log.sampleTimes) >>> 2] = timesAt;
+      writeSettings(
+        run + Header.Settings,
+        settings,
+        typeof atol === "number" ? 0 : run + atolAt,
+        method.pointer || run + methodAt,
+      );
+      const log = run + Header.Log;
+      u32[(log + Log.sampleTimes) >>> 2] = run + timesAt;
       u32[(log + Log.samples) >>> 2] = times?.length ?? 0;
       u32[(log + Log.firstSample) >>> 2] = firstSample;
       u8[log + Log.hasReader] = 1;
       u8[log + Log.savesSteps] = +steps;
-      const roster = (this.roster = this.field(run, HostedSystem.roster));
+      const roster = (this.roster = run + Header.Roster);
       u32[(roster + Roster.capacity) >>> 2] = capacity;
 
       core.layOutRun(run, this.zeroed(core.layOutRun(run, 0)));
       this.records = this.field(roster, Roster.records);
       this.recordBytes = this.field(roster, Roster.recordBytes);
       if (inputs.length) this.setInputs(inputs);
-      backend.install?.(run, run + backendAt);
+      backend.install?.(run, run + Header.Bytes);
     } catch (error) {
       this.free();
       throw error;
@@ -107,7 +127,11 @@ export class Run {
   }
 
   private zeroed(bytes: number): number {
-    const storage = new Storage(bytes, this.call.where, this.memory.length ? this.memory[0].lifetime : this.lifetime);
+    const storage = new Storage(
+      bytes,
+      this.call.where,
+      this.memory.length ? this.memory[0].lifetime : this.lifetime,
+    );
     this.memory.push(storage);
     views().u8.fill(0, storage.pointer, storage.pointer + bytes);
     return storage.pointer;
@@ -138,7 +162,8 @@ export class Run {
     const isUsed = u32[(this.roster + Roster.members) >>> 2];
     u32[(this.roster + Roster.members) >>> 2] = count;
     if (isUsed) u8.fill(0, this.records, this.record(count));
-    if (isUsed && this.scales()) u8.fill(0, this.scales(), this.scales() + count * this.states * Scale.BYTES);
+    if (isUsed && this.scales())
+      u8.fill(0, this.scales(), this.scales() + count * this.states * Scale.BYTES);
     for (let i = 0; i < count; i++) {
       const record = this.record(i) >>> 3;
       f64[record + Member.t / 8] = t;
@@ -149,7 +174,11 @@ export class Run {
 
   /** Writes the values of members `first` to `first + count` into the first records. */
   setValues({ state, params }: Members, first: number, count: number): void {
-    const write = (target: Float32Array | Float64Array, start: number, columns: ArrayLike<Column>): void => {
+    const write = (
+      target: Float32Array | Float64Array,
+      start: number,
+      columns: ArrayLike<Column>,
+    ): void => {
       for (let i = 0; i < columns.length; i++, start += this.capacity) {
         const column = columns[i];
         if (column === undefined) continue;
@@ -232,7 +261,8 @@ export class Run {
     const { pointer: run, backend, roster } = this;
     const { maxWork } = this.settings;
     const core = odePart();
-    const [settings, log] = [this.field(run, HostedSystem.settings), this.field(run, HostedSystem.log)];
+    const settings = run + Header.Settings;
+    const log = run + Header.Log;
     let { f64 } = views();
     f64[(settings + SettingsRecord.end) >>> 3] = end;
     f64[(settings + SettingsRecord.direction) >>> 3] = direction;
@@ -241,22 +271,27 @@ export class Run {
     const outer = current;
     // eslint-disable-next-line @typescript-eslint/no-this-alias
     current = this;
-    hostFunctions.provideRoutine = Run.provideRoutine;
-    hostFunctions.provideMemory = Run.provideMemory;
     try {
       backend.enter?.(run);
       core.beginRun(run);
-      for (let stretch = Math.max(STRETCH, 64 * this.shape(Shape.work)); ; ) {
+      for (let stretch = Math.max(STRETCH, 64 * this.shape(Shape.work)); ;) {
         const before = this.work;
         const quota = (f64[(roster + Roster.quota) >>> 3] = Math.min(before + stretch, maxWork));
         status = core.driveRun(run);
         const memory = views();
         f64 = memory.f64;
         this.work = f64[(run + HostedSystem.work) >>> 3];
-        const [first, last] = [this.field(log, Log.start), this.field(log, Log.end)];
-        memory.u32[(log + Log.end) >>> 2] = first;
-        if (last > first && !drain(first, last)) return (status = Status.MaxOutput);
-        if (status === Status.Done || (status === Status.MaxWork && quota === maxWork)) return status;
+        const { u32 } = memory;
+        const first = u32[(log + Log.start) >>> 2];
+        const last = u32[(log + Log.end) >>> 2];
+        if (last > first) {
+          const events = u32[(log + Log.events) >>> 2];
+          u32[(log + Log.end) >>> 2] = first;
+          u32[(log + Log.events) >>> 2] = 0;
+          if (!drain(first, last, events)) return (status = Status.MaxOutput);
+        }
+        if (status === Status.Done || (status === Status.MaxWork && quota === maxWork))
+          return status;
         // A round may cost more than a stretch.
         if (status === Status.MaxWork && this.work - before < stretch / 2) stretch *= 16;
       }
@@ -273,12 +308,16 @@ export class Run {
   }
 
   storages(): Storage[] {
-    return [...this.memory, ...(this.series ? [this.series] : []), ...(this.backend.storages?.() ?? [])];
+    return [
+      ...this.memory,
+      ...(this.series ? [this.series] : []),
+      ...(this.backend.storages?.() ?? []),
+    ];
   }
 
   free(): void {
     this.series?.free();
-    for (let i = this.memory.length; i--; ) this.memory[i].free();
+    for (let i = this.memory.length; i--;) this.memory[i].free();
     this.backend.dispose?.();
   }
 }

@@ -53,7 +53,12 @@ function numberOption(where: string, name: NumberOption, value: unknown, narrow 
   return ((narrow && row.float32Default) || row.default || 0) as number;
 }
 
-export function checkScheme(where: string, system: System, states: number, options: SolverOptions): Scheme {
+export function checkScheme(
+  where: string,
+  system: System,
+  states: number,
+  options: SolverOptions,
+): Scheme {
   const refuse = (problem: string): never => {
     throw new ArgumentError(`${where}: ${problem}`);
   };
@@ -64,7 +69,9 @@ export function checkScheme(where: string, system: System, states: number, optio
   const named = options.method ?? system.method ?? solverOptions.method.default;
   const method = checkMethod(`${where}: method`, named);
   if (method.implicit && states > MAX_IMPLICIT_STATES)
-    refuse(`${method.name} has a dense Jacobian and takes at most ${MAX_IMPLICIT_STATES} states, not ${states}`);
+    refuse(
+      `${method.name} has a dense Jacobian and takes at most ${MAX_IMPLICIT_STATES} states, not ${states}`,
+    );
   const dtype = checkChoice(
     `${where}: dtype`,
     options.dtype ?? system.dtype ?? solverOptions.dtype.default,
@@ -89,9 +96,15 @@ export function checkScheme(where: string, system: System, states: number, optio
     control = Control.Courant;
   }
   if (method.partitioned && !system.hasPositions?.())
-    refuse(`${method.name} needs a model whose positions have equations that read only velocities, as in x' = v`);
+    refuse(
+      `${method.name} needs a model whose positions have equations that read only velocities, as in x' = v`,
+    );
   // Equations that read the step would give another answer with other steps.
-  const mayTurnStiff = named === "auto" && control === Control.Tolerance && states <= MAX_IMPLICIT_STATES && !system.readsDt;
+  const mayTurnStiff =
+    named === "auto" &&
+    control === Control.Tolerance &&
+    states <= MAX_IMPLICIT_STATES &&
+    !system.readsDt;
   return {
     method,
     stiffMethod: mayTurnStiff ? checkMethod(where, "rodas5p") : undefined,
@@ -107,7 +120,12 @@ export function checkSettings(
   states: number,
   options: SolverOptions,
 ): Settings {
-  const { method, stiffMethod, control, narrow, locate } = checkScheme(where, system, states, options);
+  const { method, stiffMethod, control, narrow, locate } = checkScheme(
+    where,
+    system,
+    states,
+    options,
+  );
   const maxDt = numberOption(where, "maxDt", options.maxDt);
   const dt = Math.min(numberOption(where, "dt", options.dt), maxDt);
   if (!dt && (control === Control.Fixed || control === Control.Courant || system.readsDt)) {
@@ -148,7 +166,8 @@ function checkAtol(
   options: SolverOptions,
 ): number | Float64Array {
   const { atol } = options;
-  const one = (value: unknown): number => (value === undefined ? FOLLOW_SIZE : checkNumber(where, "atol", value));
+  const one = (value: unknown): number =>
+    value === undefined ? FOLLOW_SIZE : checkNumber(where, "atol", value);
   if (listOf(atol)) {
     const list = checkNumbers(`${where}: atol`, atol);
     if (list.length !== states)
@@ -162,13 +181,23 @@ function checkAtol(
 }
 
 /** The solver's own options, already checked, as plain JSON that means the same. */
-export function plainOptions({ stateNames, method }: System, options: SolverOptions, { atol }: Settings): SolverOptions {
-  const orNothing = (value: number): number | undefined => (value === FOLLOW_SIZE ? undefined : value);
+export function plainOptions(
+  { stateNames, method }: System,
+  options: SolverOptions,
+  { atol }: Settings,
+): SolverOptions {
+  const orNothing = (value: number): number | undefined =>
+    value === FOLLOW_SIZE ? undefined : value;
   const given: Record<string, unknown> = {
     ...options,
     // A later release may have another default.
     method: options.method ?? method ?? solverOptions.method.default,
-    atol: typeof atol === "number" ? orNothing(atol) : atol.includes(FOLLOW_SIZE) ? byName(stateNames!, (i) => orNothing(atol[i])) : atol,
+    atol:
+      typeof atol === "number"
+        ? orNothing(atol)
+        : atol.includes(FOLLOW_SIZE)
+          ? byName(stateNames!, (i) => orNothing(atol[i]))
+          : atol,
   };
   const own = Object.fromEntries(optionNames().map((name) => [name, given[name]]));
   const plain = (key: string, value: unknown): unknown => {

@@ -78,23 +78,47 @@ const scaleFields: Fields = {
 /** Calls `visit` for each array that lives in the members' records, with the place of element k. */
 export function forRecordArrays(
   run: Run,
-  visit: (name: string, length: number, view: Uint8Array | Int32Array | Float64Array, indexOf: (k: number) => number) => void,
+  visit: (
+    name: string,
+    length: number,
+    view: Uint8Array | Int32Array | Float64Array,
+    indexOf: (k: number) => number,
+  ) => void,
 ): void {
   const { u8, i32, f64 } = views();
-  const [events, triggers, switches] = [Shape.events, Shape.triggers, Shape.switches].map((field) => run.shape(field));
+  const [events, triggers, switches] = [Shape.events, Shape.triggers, Shape.switches].map((field) =>
+    run.shape(field),
+  );
   const firstCrossing = Member.BYTES + History.BYTES;
-  const inRecord = (start: number, count: number, bytes: number) => (k: number): number =>
-    run.record(Math.floor(k / count)) + start + (k % count) * bytes;
+  const inRecord =
+    (start: number, count: number, bytes: number) =>
+    (k: number): number =>
+      run.record(Math.floor(k / count)) + start + (k % count) * bytes;
   const groups = [
     ["member", memberFields, 1, inRecord(0, 1, 0)],
     ["member", historyFields, Math.sign(events + switches), inRecord(Member.BYTES, 1, 0)],
     ["crossing", crossingFields, triggers, inRecord(firstCrossing, triggers, Crossing.BYTES)],
-    ["mode", modeFields, switches, inRecord(firstCrossing + triggers * Crossing.BYTES, switches, Mode.BYTES)],
-    ["scale", scaleFields, run.scales() && run.states, (k: number) => run.scales() + k * Scale.BYTES],
+    [
+      "mode",
+      modeFields,
+      switches,
+      inRecord(firstCrossing + triggers * Crossing.BYTES, switches, Mode.BYTES),
+    ],
+    [
+      "scale",
+      scaleFields,
+      run.scales() && run.states,
+      (k: number) => run.scales() + k * Scale.BYTES,
+    ],
   ] as const;
   for (const [group, fields, count, addressOf] of groups) {
     for (const [name, [offset, bytes]] of count ? Object.entries(fields) : [])
-      visit(`${group}_${name}`, count * run.capacity, bytes === 1 ? u8 : bytes === 4 ? i32 : f64, (k) => (addressOf(k) + offset) / bytes);
+      visit(
+        `${group}_${name}`,
+        count * run.capacity,
+        bytes === 1 ? u8 : bytes === 4 ? i32 : f64,
+        (k) => (addressOf(k) + offset) / bytes,
+      );
   }
 }
 
@@ -102,7 +126,9 @@ export function checkpointOf(run: Run, inputs: readonly Series[], facts: Stepper
   run.checkLive("save");
   const { equations } = run.call.system as { equations?: Equations };
   if (!equations) {
-    throw new ArgumentError("save: only the stepper of a model can be saved; of this one, keep t, dt and state");
+    throw new ArgumentError(
+      "save: only the stepper of a model can be saved; of this one, keep t, dt and state",
+    );
   }
   const copy = (from: Float32Array | Float64Array, start: number, rows: number): Float64Array =>
     Float64Array.from(from.subarray(start, start + rows * run.capacity));
@@ -110,7 +136,9 @@ export function checkpointOf(run: Run, inputs: readonly Series[], facts: Stepper
     state: copy(run.floats(), run.stateIndex(), run.states),
     params: copy(views().f64, run.paramIndex(), equations.params.length),
   };
-  inputs.forEach(({ t, values }, i) => Object.assign(arrays, { [`input${i}_t`]: t, [`input${i}_values`]: values }));
+  inputs.forEach(({ t, values }, i) =>
+    Object.assign(arrays, { [`input${i}_t`]: t, [`input${i}_values`]: values }),
+  );
   forRecordArrays(run, (name, length, view, indexOf) => {
     arrays[name] = Float64Array.from({ length }, (_, k) => view[indexOf(k)]);
   });

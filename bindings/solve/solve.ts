@@ -26,7 +26,10 @@ class Rows implements SampleSink {
     let piece = pieces[pieces.length - 1];
     if (this.filled === (piece?.length ?? 0)) {
       // Small typed arrays are much quicker to make, and large ones waste little.
-      const rows = Math.min(this.count ? Math.max(4 * this.count, 256) : 1, Math.ceil(2 ** 14 / states));
+      const rows = Math.min(
+        this.count ? Math.max(4 * this.count, 256) : 1,
+        Math.ceil(2 ** 14 / states),
+      );
       pieces.push((piece = new Float64Array(rows * (1 + states))));
       this.filled = 0;
     }
@@ -56,7 +59,8 @@ class Rows implements SampleSink {
   column<T extends Float32Array | Float64Array>(index: number, out: T): T {
     let row = 0;
     for (const piece of this.pieces) {
-      for (let at = index; at < piece.length && row < out.length; at += 1 + this.states) out[row++] = piece[at];
+      for (let at = index; at < piece.length && row < out.length; at += 1 + this.states)
+        out[row++] = piece[at];
     }
     return out;
   }
@@ -81,9 +85,18 @@ export function solveSystem(system: System, options: CallOptions): Solution<unkn
   const room = freeBytes();
   const mayStop = settings.convergenceResidue > 0 || system.mayStop;
   const knownSteps = steps && settings.control === Control.Fixed && !mayStop;
-  const known = knownSteps ? Math.min(spacedTimes(span, settings.dt).count, settings.maxSteps + 1) : (sampling?.count ?? 0);
+  const known = knownSteps
+    ? Math.min(spacedTimes(span, settings.dt).count, settings.maxSteps + 1)
+    : (sampling?.count ?? 0);
 
-  function finish(status: Status, endTime: number, final: ArrayLike<number>, stats: Stats, journal?: Journal, detail?: string): Solution<unknown, unknown> {
+  function finish(
+    status: Status,
+    endTime: number,
+    final: ArrayLike<number>,
+    stats: Stats,
+    journal?: Journal,
+    detail?: string,
+  ): Solution<unknown, unknown> {
     const column = (i: number): ArrayLike<number> => rows.column(1 + i, new Floats(rows.count));
     const solution = {
       t: rows.column(0, new Float64Array(rows.count)),
@@ -96,25 +109,38 @@ export function solveSystem(system: System, options: CallOptions): Solution<unkn
       warnings: journal?.warnings.length ? sortWarnings(journal.warnings) : [],
     };
     // A system may have millions of states, and then one array each costs more than the solve.
-    if (!stateNames) defineLazily(solution, "series", states, () => Array.from({ length: states }, (_, i) => column(i)));
+    if (!stateNames)
+      defineLazily(solution, "series", states, () =>
+        Array.from({ length: states }, (_, i) => column(i)),
+      );
     const fired = journal?.fired;
     if (fired?.count)
-      defineLazily(solution, "events", fired.count, () => readEvents(fired, stateNames!).map(({ index, t, state }) => ({ index, t, state })));
-    if (isFailure(status)) throw solveError(call, status, endTime, solution, journal?.causeOf(0), detail);
+      defineLazily(solution, "events", fired.count, () =>
+        readEvents(fired, stateNames!).map(({ index, t, state }) => ({ index, t, state })),
+      );
+    if (isFailure(status))
+      throw solveError(call, status, endTime, solution, journal?.causeOf(0), detail);
     return solution;
   }
 
   const initial = new Floats(values.state as ArrayLike<number>);
   if (known * rowBytes > room)
-    finish(Status.MaxOutput, span[0], initial, emptyStats(), undefined, `${known} samples need ${known * rowBytes} bytes; `);
+    finish(
+      Status.MaxOutput,
+      span[0],
+      initial,
+      emptyStats(),
+      undefined,
+      `${known} samples need ${known * rowBytes} bytes; `,
+    );
   const times = sampling?.make();
   const firstSample = (rows.atStart = times ? countAtStart(times, span[0]) : +steps);
   for (let i = 0; i < firstSample; i++) rows.add(0, i, span[0], initial, 0);
 
   const run = new Run(call, 1, { times, firstSample, steps }, []);
   const journal = new Journal(run, rows);
-  function drain(start: number, end: number): boolean {
-    journal.read(start, end);
+  function drain(start: number, end: number, events: number): boolean {
+    journal.read(start, end, events);
     return rows.count * rowBytes + journal.fired.count * eventBytes(states) <= room;
   }
   try {
@@ -125,9 +151,11 @@ export function solveSystem(system: System, options: CallOptions): Solution<unkn
     const endTime = run.read(0, Member.t);
     const final = run.floats().slice(run.stateIndex(), run.stateIndex() + states);
     const last = rows.count - 1;
-    const stoppedBetweenSamples = typeof saveAt === "number" && !isFailure(status) && times![last] !== endTime;
+    const stoppedBetweenSamples =
+      typeof saveAt === "number" && !isFailure(status) && times![last] !== endTime;
     // A stop that only rounding sets apart from a sample takes its place.
-    if (stoppedBetweenSamples && last && Math.abs(endTime - times![last]) < 1e-9 * Math.abs(saveAt)) rows.truncate(last);
+    if (stoppedBetweenSamples && last && Math.abs(endTime - times![last]) < 1e-9 * Math.abs(saveAt))
+      rows.truncate(last);
     if (saveAt === "end" || stoppedBetweenSamples) rows.add(0, 0, endTime, final, 0);
     return finish(status, endTime, final, run.addStats(1), journal);
   } finally {

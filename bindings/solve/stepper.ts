@@ -177,7 +177,13 @@ export class Stepper<State = Record<string, number>, Changes = object> extends R
 
   /** @internal */
   checkpoint(): Checkpoint {
-    return checkpointOf(this.run, this.journal.inputs, { options: this.options, t: this.time, members: this.columns ? this.members : null, failures: this.failures, warnings: this.warnings });
+    return checkpointOf(this.run, this.journal.inputs, {
+      options: this.options,
+      t: this.time,
+      members: this.columns ? this.members : null,
+      failures: this.failures,
+      warnings: this.warnings,
+    });
   }
 
   /** @internal */
@@ -194,12 +200,19 @@ export class Stepper<State = Record<string, number>, Changes = object> extends R
   /** NaN would fail the next advance, far from its cause. It stays only in a member that has failed. */
   private refuseNaN(values: Members): void {
     const { system, members } = this;
-    for (const [key, names] of [["state", system.stateNames], ["params", system.paramNames]] as const) {
+    for (const [key, names] of [
+      ["state", system.stateNames],
+      ["params", system.paramNames],
+    ] as const) {
       for (let i = 0; i < values[key].length; i++) {
         const column = values[key][i];
         const isList = typeof column === "object";
         for (let member = 0; column !== undefined && member < (isList ? members : 1); member++) {
-          if (!Number.isNaN(valueOf(column, member)) || (isList && key === "state" && this.failed.has(member))) continue;
+          if (
+            !Number.isNaN(valueOf(column, member)) ||
+            (isList && key === "state" && this.failed.has(member))
+          )
+            continue;
           const name = names ? `.${[...names.keys()][i]}` : `[${i}]`;
           reject(`set: ${key}${name}${isList ? `[${member}]` : ""}`, "a number", NaN);
         }
@@ -215,11 +228,15 @@ export class Stepper<State = Record<string, number>, Changes = object> extends R
     const rounded = run.settings.narrow ? Math.fround : Number;
     for (let member = 0; member < members; member++) {
       const changesState = (i: number): boolean =>
-        values.state[i] !== undefined && rounded(valueOf(values.state[i], member)) !== floats[run.stateIndex() + i * members + member];
+        values.state[i] !== undefined &&
+        rounded(valueOf(values.state[i], member)) !==
+          floats[run.stateIndex() + i * members + member];
       const changesParam = (i: number): boolean =>
-        values.params[i] !== undefined && valueOf(values.params[i], member) !== f64[run.paramIndex() + i * members + member];
+        values.params[i] !== undefined &&
+        valueOf(values.params[i], member) !== f64[run.paramIndex() + i * members + member];
       this.system.triggers!.forEach(({ state, params }, trigger) => {
-        if (state.some(changesState) || params.some(changesParam)) odePart().disturbTrigger(run.pointer, member, trigger);
+        if (state.some(changesState) || params.some(changesParam))
+          odePart().disturbTrigger(run.pointer, member, trigger);
       });
     }
   }
@@ -245,15 +262,16 @@ export class Stepper<State = Record<string, number>, Changes = object> extends R
     return result;
   }
 
-  private readonly drain: Drain = (start, end) => {
-    this.journal.read(start, end);
+  private readonly drain: Drain = (start, end, events) => {
+    this.journal.read(start, end, events);
     return this.journal.fired.count * eventBytes(this.run.states) <= freeBytes();
   };
 
   /** Moves the last advance's events into the list that users may hold. */
   private publishEvents(): void {
     const { fired } = this.journal;
-    if (fired.count) for (const event of readEvents(fired, this.system.stateNames!)) this.events.push(event);
+    if (fired.count)
+      for (const event of readEvents(fired, this.system.stateNames!)) this.events.push(event);
     fired.count = fired.pieces.length = 0;
   }
 
@@ -279,7 +297,13 @@ export class Stepper<State = Record<string, number>, Changes = object> extends R
       this.refresh();
     }
     if (!isFailure(status)) return statusName(status) as SolveStatus;
-    throw solveError({ ...run.call, where }, status, this.time, { t: this.time, state: structuredClone(this.state) }, this.columns ? undefined : this.journal.causeOf(0));
+    throw solveError(
+      { ...run.call, where },
+      status,
+      this.time,
+      { t: this.time, state: structuredClone(this.state) },
+      this.columns ? undefined : this.journal.causeOf(0),
+    );
   }
 
   /** Brings all members to the shared time, and sums up how they ended. */
@@ -293,8 +317,10 @@ export class Stepper<State = Record<string, number>, Changes = object> extends R
       else if (status === Status.Event) stopped = true;
       else {
         const reason = reasonOf(status);
-        const cause = !this.warnings.some(({ code }) => code === reason) && this.journal.causeOf(member);
-        if (cause) addWarning(this.warnings, { code: reason, message: `member ${member}: ${cause}` });
+        const cause =
+          !this.warnings.some(({ code }) => code === reason) && this.journal.causeOf(member);
+        if (cause)
+          addWarning(this.warnings, { code: reason, message: `member ${member}: ${cause}` });
         this.fail({ member, reason, t: run.read(member, Member.t) });
       }
       run.write(member, Member.t, end);

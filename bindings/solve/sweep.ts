@@ -9,7 +9,7 @@ import { defineLazily, eventBytes, readEvents, type Fired } from "./fired.js";
 import { Journal, sortWarnings } from "./journal.js";
 import { valueOf } from "./members.js";
 import { isFailure, reasonOf, solveError, statusName } from "./outcome.js";
-import { emptyStats, Run } from "./run.js";
+import { emptyStats, Run, type Drain } from "./run.js";
 import type { System } from "./system.js";
 import { checkTimes, countAtStart, directionOf, spacedTimes, type Span } from "./times.js";
 import type { Ensemble, FloatType, Stats, Warning } from "./types.js";
@@ -113,7 +113,12 @@ export function runSweep(sweep: Sweep, onProgress?: (done: number) => void): Sha
   const capacity = Math.min(members, 64 * Math.ceil(BATCH_BYTES / memberBytes / 64));
   let first = 0;
 
-  function fill(member: number, from: number, to: number, valueAt: (state: number) => number): void {
+  function fill(
+    member: number,
+    from: number,
+    to: number,
+    valueAt: (state: number) => number,
+  ): void {
     const row = (first + member) * samples;
     for (let i = 0; i < states; i++) series[i].fill(valueAt(i), row + from, row + to);
   }
@@ -139,12 +144,16 @@ export function runSweep(sweep: Sweep, onProgress?: (done: number) => void): Sha
   const run = new Run(sweep, capacity, { times, firstSample }, []);
   const journal = new Journal(run, {
     add(member, sample, _t, f64, at) {
-      for (let i = 0, to = (first + member) * samples + sample; i < states; i++) series[i][to] = f64[at + i];
+      for (let i = 0, to = (first + member) * samples + sample; i < states; i++)
+        series[i][to] = f64[at + i];
     },
     restart: (member, f64, at) => fill(member, 0, firstSample, (i) => f64[at + i]),
     retract: (member) => fill(member, firstSample, samples, () => NaN),
   });
-  const drain = (start: number, end: number): boolean => (journal.read(start, end), journal.fired.count <= eventRoom);
+  const drain: Drain = (start, end, events) => (
+    journal.read(start, end, events),
+    journal.fired.count <= eventRoom
+  );
   try {
     share.stats.backend = emptyStats(run.backend.compiled).backend;
     for (; first < members && share.status === Status.Done; first += capacity) {
@@ -153,7 +162,8 @@ export function runSweep(sweep: Sweep, onProgress?: (done: number) => void): Sha
       journal.clearCauses();
       run.resetMembers(count, span[0]);
       run.setValues(values, first, count);
-      for (let m = 0; firstSample && m < count; m++) fill(m, 0, firstSample, (i) => valueOf(values.state[i], first + m));
+      for (let m = 0; firstSample && m < count; m++)
+        fill(m, 0, firstSample, (i) => valueOf(values.state[i], first + m));
       share.status = run.advance(span[1], directionOf(span), drain);
       collect(count);
       onProgress?.(first + count);
@@ -166,10 +176,7 @@ export function runSweep(sweep: Sweep, onProgress?: (done: number) => void): Sha
 }
 
 /** The result of a sweep. Throws it as the `partial` of an error if a limit ended the call. */
-export function toEnsemble(
-  sweep: Sweep,
-  share: Share,
-): Ensemble<string, FloatType> {
+export function toEnsemble(sweep: Sweep, share: Share): Ensemble<string, FloatType> {
   const { system, span, times } = sweep;
   const { statuses, endTime, fired } = share;
   const failures = [];
@@ -189,17 +196,15 @@ export function toEnsemble(
     failures,
     warnings: [
       ...sortWarnings(share.warnings),
-      ...Object.entries(share.causes).map(([status, cause]) => ({ code: reasonOf(+status), message: `member ${cause![0]}: ${cause![1]}` })),
+      ...Object.entries(share.causes).map(([status, cause]) => ({
+        code: reasonOf(+status),
+        message: `member ${cause![0]}: ${cause![1]}`,
+      })),
     ],
   };
   defineLazily(result, "events", fired.count, () => readEvents(fired, system.stateNames!));
   if (share.status === Status.Done) return result;
-  throw solveError(
-    sweep,
-    share.status,
-    endTime[statuses.indexOf(share.status)] ?? span[1],
-    result,
-  );
+  throw solveError(sweep, share.status, endTime[statuses.indexOf(share.status)] ?? span[1], result);
 }
 
 export function checkMember(member: number, members: number): number {

@@ -79,7 +79,12 @@ export interface Backend {
 }
 
 /** The Shape of a system whose equations cannot be looked into. */
-export function opaqueShape(states: number, narrow: boolean, work: number, readsTime: boolean): number[] {
+export function opaqueShape(
+  states: number,
+  narrow: boolean,
+  work: number,
+  readsTime: boolean,
+): number[] {
   const shape: number[] = Array(Shape.BYTES / 4).fill(0);
   shape[Shape.states / 4] = states;
   shape[Shape.narrow / 4] = +narrow;

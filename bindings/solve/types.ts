@@ -93,7 +93,13 @@ export interface MemberEvent<State> extends FiredEvent<State> {
 /** Something that did not stop the solve, but that may make it other than what was meant. */
 export interface Warning {
   /** Later releases may add codes. For members that failed, it is their reason. */
-  code: "held-at-start" | "out-of-bounds" | "not-separable" | "unresolved" | "not-located" | FailureReason;
+  code:
+    | "held-at-start"
+    | "out-of-bounds"
+    | "not-separable"
+    | "unresolved"
+    | "not-located"
+    | FailureReason;
   message: string;
 }
 

@@ -242,7 +242,9 @@ test("more output than memory allows is refused, beforehand where its size is kn
 
 test("maxSteps, maxWork and divergenceResidue end a call", () => {
   const stiff = scalar("-1e9*(y - cos(t))");
-  expect(() => solve(stiff, { span: [0, 1], saveAt: "end", maxSteps: 1000, method: "tsit5" })).toThrow(
+  expect(() =>
+    solve(stiff, { span: [0, 1], saveAt: "end", maxSteps: 1000, method: "tsit5" }),
+  ).toThrow(
     /^solve: reached maxSteps \(1000\) at t = .*; raise it, or use "rodas5p" if the system is stiff$/,
   );
   expect(thrownBy(() => solve(scalar("y"), { span: [0, 10], divergenceResidue: 100 })).reason).toBe(

@@ -19,7 +19,9 @@ const ways = {
     const [name, value] = Object.entries(subject.state)[0];
     const sweep = ensemble(subject, { ...options, state: { [name]: Array(5).fill(value) } });
     const last = (columns) =>
-      Object.fromEntries(Object.entries(columns).map(([key, list]) => [key, list.slice(0.8 * list.length)]));
+      Object.fromEntries(
+        Object.entries(columns).map(([key, list]) => [key, list.slice(0.8 * list.length)]),
+      );
     return {
       final: last(sweep.final),
       series: last(sweep.series),
@@ -32,7 +34,9 @@ const ways = {
   stepper(subject, { span, saveAt, ...options }) {
     const s = stepper(subject, { ...options, t: span[0] });
     const frames = saveAt > 0 ? (span[1] - span[0]) / saveAt : 7;
-    const series = Object.fromEntries(Object.entries(s.state).map(([name, value]) => [name, [value]]));
+    const series = Object.fromEntries(
+      Object.entries(s.state).map(([name, value]) => [name, [value]]),
+    );
     let [events, reason] = [0, undefined];
     try {
       for (let frame = 1, status = "done"; frame <= frames && status === "done"; frame++) {
@@ -50,19 +54,26 @@ const ways = {
 };
 
 describeReference("the cases of switching.json", () => {
-  test.each(referenceJson("switching.json").cases)("$kind: $name", ({ model, options, expect: wanted }) => {
-    for (const subject of bothBackEnds(model)) {
-      for (const [way, run] of Object.entries(ways)) {
-        const found = run(subject, options);
-        const expectNear = (actual, expected) =>
-          expect(Math.abs(actual - expected), `${way}: ${actual} for ${expected}`).toBeLessThanOrEqual(wanted.absolute ?? 1e-4 * Math.abs(expected));
-        expect(found.reason, way).toBe(wanted.reason);
-        for (const name in wanted.final) expectNear(found.final[name], wanted.final[name]);
-        for (const name in wanted.series) wanted.series[name].forEach((value, i) => expectNear(found.series[name][i], value));
-        if (wanted.endTime) expectNear(found.endTime, wanted.endTime);
-        if (wanted.events) expect(found.events, way).toBe(wanted.events);
-        expect(found.steps, way).toBeLessThanOrEqual(wanted.maxSteps ?? Infinity);
+  test.each(referenceJson("switching.json").cases)(
+    "$kind: $name",
+    ({ model, options, expect: wanted }) => {
+      for (const subject of bothBackEnds(model)) {
+        for (const [way, run] of Object.entries(ways)) {
+          const found = run(subject, options);
+          const expectNear = (actual, expected) =>
+            expect(
+              Math.abs(actual - expected),
+              `${way}: ${actual} for ${expected}`,
+            ).toBeLessThanOrEqual(wanted.absolute ?? 1e-4 * Math.abs(expected));
+          expect(found.reason, way).toBe(wanted.reason);
+          for (const name in wanted.final) expectNear(found.final[name], wanted.final[name]);
+          for (const name in wanted.series)
+            wanted.series[name].forEach((value, i) => expectNear(found.series[name][i], value));
+          if (wanted.endTime) expectNear(found.endTime, wanted.endTime);
+          if (wanted.events) expect(found.events, way).toBe(wanted.events);
+          expect(found.steps, way).toBeLessThanOrEqual(wanted.maxSteps ?? Infinity);
+        }
       }
-    }
-  });
+    },
+  );
 });

@@ -23,7 +23,9 @@ function inverseFifthRoot(x: f64): f64 {
 /** Whether a try stands under Control.Classic or Control.Courant. */
 @inline
 export function isWithinLimit(settings: Settings, error: f64): bool {
-  return settings.control == Control.Classic ? error < settings.errorLimit : error <= settings.errorLimit;
+  return settings.control == Control.Classic
+    ? error < settings.errorLimit
+    : error <= settings.errorLimit;
 }
 
 // A try that is not finite is cut to a fifth.

@@ -54,7 +54,13 @@ export function remembered<V>(error: V): V {
  * masks; a step grows only if the try before it was accepted too.
  */
 @inline
-export function factorBits<V>(error: V, lastError: V, accepted: V, mayGrow: V, inverseOrder: i32): V {
+export function factorBits<V>(
+  error: V,
+  lastError: V,
+  accepted: V,
+  mayGrow: V,
+  inverseOrder: i32,
+): V {
   // In 128ths, and halved since the error is squared: −1, or −0.85 and 0.2 for an accepted step.
   const easing = add<i32, V>(
     multiply<i32, V>(error, constant<V>(10)),

@@ -47,10 +47,17 @@ class Weigh {
         const peak = larger<T, V>(read<V>(i + bytes * Buffer.Peak), size);
         write<V>(i + bytes * Buffer.Peak, peak);
         const reach = larger<T, V>(size, absolute<T, V>(next));
-        const scale = tolerance<T, V>(rtol, reach, read<V>(i + bytes * Buffer.Floor), peakTolerance, peak);
+        const scale = tolerance<T, V>(
+          rtol,
+          reach,
+          read<V>(i + bytes * Buffer.Floor),
+          peakTolerance,
+          peak,
+        );
         const ratio = divide<T, V>(read<V>(i + bytes * Buffer.Trial), scale);
         share = add<T, V>(multiply<T, V>(ratio, ratio), share);
-      } else if (!fixed) share = add<T, V>(absolute<T, V>(read<V>(i + bytes * Buffer.Trial)), share);
+      } else if (!fixed)
+        share = add<T, V>(absolute<T, V>(read<V>(i + bytes * Buffer.Trial)), share);
       write<V>(i + bytes * Buffer.Trial, share);
     }
   }
@@ -66,12 +73,13 @@ class Fold {
   }
 
   @inline over<T, V, S>(s: S, isFirst: usize, offset: usize): void {
-    const summed = !has<S>(Feature.Classic | Feature.Courant) || s.settings.control <= Control.Tolerance;
+    const summed =
+      !has<S>(Feature.Classic | Feature.Courant) || s.settings.control <= Control.Tolerance;
     const rowBytes = s.rowBytes,
       error = row(s, Row.Error) + offset;
     let at = buffer(s, Buffer.Trial) + offset;
     let norm = read<V>(at);
-    for (let left = s.states; --left; ) {
+    for (let left = s.states; --left;) {
       const share = read<V>((at += rowBytes));
       norm = summed ? add<T, V>(norm, share) : maximum<T, V>(norm, share);
     }

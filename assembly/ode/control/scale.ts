@@ -51,7 +51,10 @@ export function peakTolerance<S extends System>(s: S): f64 {
 
 @inline
 function peakOf<S extends System>(s: S, i: i32, lane: i32): f64 {
-  return max(get(s, buffer(s, Buffer.Peak), i, lane), abs(get(s, buffer(s, Buffer.State), i, lane)));
+  return max(
+    get(s, buffer(s, Buffer.Peak), i, lane),
+    abs(get(s, buffer(s, Buffer.State), i, lane)),
+  );
 }
 
 function setFloor<S extends System>(s: S, scale: Scale, i: i32, lane: i32): void {
@@ -67,7 +70,13 @@ export function loadScales<S extends System>(s: S, scales: usize, lane: i32): vo
     if (!has<S>(Feature.Tolerance | Feature.Switches)) continue;
     const atol = settings.tolerances ? at(settings.tolerances, i) : settings.atol;
     const size = abs(get(s, buffer(s, Buffer.State), i, lane));
-    set(s, buffer(s, Buffer.Peak), i, lane, atol < 0 ? (scales ? max(scale.peak, size) : size) : NaN);
+    set(
+      s,
+      buffer(s, Buffer.Peak),
+      i,
+      lane,
+      atol < 0 ? (scales ? max(scale.peak, size) : size) : NaN,
+    );
     if (atol < 0 && scales) setFloor(s, scale, i, lane);
     else set(s, buffer(s, Buffer.Floor), i, lane, max(atol, leastFloor(s)));
   }
@@ -95,15 +104,14 @@ function roundingLevel<S extends System>(s: S, lane: i32, count: i32): f64 {
  * `duration`; if that is 0, to all that are small. Returns whether any floor rose.
  */
 export function grantFloors<S extends System>(s: S, scales: usize, lane: i32, duration: f64): bool {
-  const usual = peakTolerance(s),
-    front = duration && s.states > FEW_STATES ? roundingLevel(s, lane, FEW_STATES) : 0;
+  const front = duration && s.states > FEW_STATES ? roundingLevel(s, lane, FEW_STATES) : 0;
   let granted = false;
   for (let i = 0; i < s.states; i++) {
     const scale = recordAt<Scale>(scales, i);
     const reach = abs(get(s, slope(s, 0), i, lane)) * duration;
     if (!(peakOf(s, i, lane) <= (duration ? front : 1) && reach * headroom(s) < 1)) continue;
     if (scale.floor) continue;
-    scale.floor = front ? min(front, usual) : usual;
+    scale.floor = min(front ? front : Infinity, peakTolerance(s));
     setFloor(s, scale, i, lane);
     granted = true;
   }

@@ -31,7 +31,9 @@ export function isLimitedByStability<S extends System>(s: S, lane: i32): bool {
     if (weight > 1e150) continue;
     let gap: f64 = 0;
     for (let j = 0; j <= last; j++)
-      gap += (at(method.weights, j) - (j < last ? at(coefficients, j) : 0)) * get(s, slope(s, j), i, lane);
+      gap +=
+        (at(method.weights, j) - (j < last ? at(coefficients, j) : 0)) *
+        get(s, slope(s, j), i, lane);
     const first = get(s, slope(s, 0), i, lane),
       end = get(s, slope(s, last + 1), i, lane);
     stateGap += weight * abs(gap);
@@ -60,7 +62,8 @@ export function fastestRate<S extends System>(s: S, lane: i32): f64 {
     gain = 0;
     for (let i = 0; i < n; i++) {
       let sum: f64 = 0;
-      for (let j = 0; j < n; j++) sum += get(s, jacobianColumn(s, j), i, lane) * get(s, from, j, lane);
+      for (let j = 0; j < n; j++)
+        sum += get(s, jacobianColumn(s, j), i, lane) * get(s, from, j, lane);
       set(s, to, i, lane, h * sum);
       gain = max(gain, abs(h * sum) / toleranceOf(s, i, lane));
     }

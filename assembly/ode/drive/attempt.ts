@@ -14,7 +14,10 @@ import { gridTime } from "./clock";
 /** Whether the block can take its fused code now. */
 @inline
 export function isFused<S extends System>(s: S): bool {
-  return !has<S>(Feature.Unfused) || (has<S>(Feature.Members) && methodOf(s).fused && s.slopeTask == Task.Slope);
+  return (
+    !has<S>(Feature.Unfused) ||
+    (has<S>(Feature.Members) && methodOf(s).fused && s.slopeTask == Task.Slope)
+  );
 }
 
 function advanceAndSurvey<S extends System>(s: S): void {
@@ -31,7 +34,8 @@ function advanceAndSurvey<S extends System>(s: S): void {
 /** Tries the planned step: fills the slopes, Buffer.Next, Row.Error and Row.Alarm. */
 export function tryStep<S extends System>(s: S): void {
   advanceAndSurvey(s);
-  for (let index = 0; isFixed(s) ? !index : estimateError(s, index); index++) measureError(s, !index);
+  for (let index = 0; isFixed(s) ? !index : estimateError(s, index); index++)
+    measureError(s, !index);
 }
 
 @unmanaged

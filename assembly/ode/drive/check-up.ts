@@ -11,9 +11,9 @@ import { clockAt, Dial } from "./clock";
 import { laneAt, Member, rosterOf } from "./lane";
 import { scalesOf } from "./members";
 
-/** Tries between check-ups. For explicit steps this doubles, up to eight times as many. */
+/** Tries between check-ups. For explicit steps this doubles, up to four times as many. */
 @inline
-export const EXPLICIT_INTERVAL: f64 = 64;
+export const EXPLICIT_INTERVAL: f64 = 96;
 @inline
 const STIFF_INTERVAL: f64 = 16;
 
@@ -63,9 +63,13 @@ export function checkUp<S extends System>(s: S, lane: i32): void {
     tries = now - member.methodSince,
     t = getRow(s, Row.End, lane),
     elapsed = abs(t - member.checkedAt);
-  if (s.followsSize) allowForNoise(s, scalesOf(s, laneAt(s, lane).index), lane);
+  // Noise that is plain from the start shows as rejections.
+  if (s.followsSize && now >= 2 * EXPLICIT_INTERVAL)
+    allowForNoise(s, scalesOf(s, laneAt(s, lane).index), lane);
   member.checkedAt = t;
-  member.nextCheck = now + (member.stiff ? STIFF_INTERVAL : min(max(tries, EXPLICIT_INTERVAL), 8 * EXPLICIT_INTERVAL));
+  member.nextCheck =
+    now +
+    (member.stiff ? STIFF_INTERVAL : min(max(tries, EXPLICIT_INTERVAL), 4 * EXPLICIT_INTERVAL));
   if (!has<S>(Feature.Stiffness) || !roster.stiffMethod) return;
   if (!member.stiff) {
     if (shouldTurnStiff(s, member, lane, tries)) changeMethod(s, lane, true);

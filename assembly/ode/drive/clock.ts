@@ -3,7 +3,13 @@
 
 import { atMost, both, differs, either, laneBits, pick, unless, where } from "../../simd/mask";
 import { absolute, add, multiply, smaller, splat, subtract } from "../../simd/pack";
-import { classicFactor, courantFactor, isWithinLimit, logOfError, toleranceFactor } from "../control/controller";
+import {
+  classicFactor,
+  courantFactor,
+  isWithinLimit,
+  logOfError,
+  toleranceFactor,
+} from "../control/controller";
 import { remembered } from "../control/gain";
 import { Alarm, getRow, Row, row, rounded } from "../run/block";
 import { read } from "../run/packs";
@@ -64,7 +70,9 @@ export function clocksBytes(lanes: i32): usize {
 
 @inline
 export function clockAt(s: System, lane: i32): Clock {
-  return changetype<Clock>(rosterOf(s).clocks + (lane >> 1) * Dial.Count * DIAL_BYTES + ((lane & 1) << 3));
+  return changetype<Clock>(
+    rosterOf(s).clocks + (lane >> 1) * Dial.Count * DIAL_BYTES + ((lane & 1) << 3),
+  );
 }
 
 @inline
@@ -82,6 +90,10 @@ export function gridTime<V, S extends System>(s: S, i: usize, count: V): V {
 /** Writes a step to the frame; `i` is the lanes' offset in a float64 row. */
 @inline
 function placeStep<V, S extends System>(s: S, i: usize, start: V, end: V, step: V): void {
+  if (!isVector<V>() && ASC_FEATURE_SIMD && has<S>(Feature.Members)) {
+    if (seats(s) == 1)
+      return placeStep<v128, S>(s, 0, f64x2.splat(start), f64x2.splat(end), f64x2.splat(step));
+  }
   store<V>(row(s, Row.Start) + i, start);
   store<V>(row(s, Row.End) + i, end);
   store<V>(row(s, Row.Step) + i, step);
@@ -161,8 +173,14 @@ function planPacks<V, M, S extends System>(s: S): void {
     placeStep<V, S>(s, i, t, end, where<V, M>(occupied, step));
     // With wide margins, so that `planAlone` is the one to decide.
     const room = multiply<f64, V>(subtract<f64, V>(clock.get<V>(Dial.Stop), end), direction);
-    const least = add<f64, V>(multiply<f64, V>(absolute<f64, V>(t), splat<f64, V>(smallestStep(64))), splat<f64, V>(1e-30));
-    const isNear = either<M>(atMost<V, M>(room, proposal), atMost<V, M>(proposal, least));
+    const least = add<f64, V>(
+      multiply<f64, V>(absolute<f64, V>(t), splat<f64, V>(smallestStep(64))),
+      splat<f64, V>(1e-30),
+    );
+    const isNear = either<M>(
+      atMost<V, M>(room, add<f64, V>(multiply<f64, V>(proposal, splat<f64, V>(1.0 / 32)), least)),
+      atMost<V, M>(proposal, least),
+    );
     flag<M>(s, lane, both<M>(isNear, occupied));
   }
 }
@@ -226,13 +244,19 @@ function judgePacks<V, M, S extends System>(s: S): void {
       wasAccepted = clock.get<M>(Dial.Accepted),
       end = load<V>(row(s, Row.End) + i);
     let error = errorsAt<V, S>(s, lane),
-      attention = atMost<V, M>(multiply<f64, V>(subtract<f64, V>(clock.get<V>(Dial.Halt), end), direction), zero);
+      attention = atMost<V, M>(
+        multiply<f64, V>(subtract<f64, V>(clock.get<V>(Dial.Halt), end), direction),
+        zero,
+      );
     if (surveyed) {
       const alarm = load<V>(row(s, Row.Alarm) + i);
       attention = either<M>(attention, differs<V, M>(alarm, zero));
       // The controller takes a hidden feature as a large error, and cuts the step to a quarter.
       const isHidden = atMost<V, M>(splat<f64, V>(Alarm.Feature), alarm);
-      error = add<f64, V>(error, where<V, M>(isHidden, multiply<f64, V>(limit, splat<f64, V>(3e5))));
+      error = add<f64, V>(
+        error,
+        where<V, M>(isHidden, multiply<f64, V>(limit, splat<f64, V>(3e5))),
+      );
     }
 
     let accepted = atMost<V, M>(error, limit);
@@ -241,9 +265,18 @@ function judgePacks<V, M, S extends System>(s: S): void {
     if (tolerant) {
       const logError = logOfError<V, M>(error, states),
         lastError = clock.get<M>(Dial.LastError);
-      const factor = toleranceFactor<V, M>(logError, lastError, accepted, wasAccepted, inverseOrder);
+      const factor = toleranceFactor<V, M>(
+        logError,
+        lastError,
+        accepted,
+        wasAccepted,
+        inverseOrder,
+      );
       // Rounding may have stretched the step; rejections must shrink it for certain.
-      const size = smaller<f64, V>(clock.get<V>(Dial.Proposal), absolute<f64, V>(load<V>(row(s, Row.Step) + i)));
+      const size = smaller<f64, V>(
+        clock.get<V>(Dial.Proposal),
+        absolute<f64, V>(load<V>(row(s, Row.Step) + i)),
+      );
       clock.set<V>(Dial.Proposal, multiply<f64, V>(size, factor));
       clock.set<M>(Dial.LastError, pick<M, M>(accepted, remembered<M>(logError), lastError));
     } else if (fixed) {
@@ -260,10 +293,17 @@ function judgePacks<V, M, S extends System>(s: S): void {
     const rejected = unless<M>(occupied, accepted);
     if (laneBits<M>(rejected)) {
       rejections = 1;
-      clock.set<V>(Dial.Rejected, add<f64, V>(clock.get<V>(Dial.Rejected), where<V, M>(rejected, one)));
+      clock.set<V>(
+        Dial.Rejected,
+        add<f64, V>(clock.get<V>(Dial.Rejected), where<V, M>(rejected, one)),
+      );
       attention = either<M>(both<M>(attention, accepted), unless<M>(rejected, routine));
     }
-    flag<M>(s, lane, both<M>(either<M>(attention, atMost<V, M>(clock.get<V>(Dial.Deadline), tries)), occupied));
+    flag<M>(
+      s,
+      lane,
+      both<M>(either<M>(attention, atMost<V, M>(clock.get<V>(Dial.Deadline), tries)), occupied),
+    );
   }
   rosterOf(s).anyRejected = rejections != 0;
 }

@@ -31,7 +31,8 @@ export function begin<S extends System>(s: S): void {
     s.method = changetype<usize>(roster.method);
   }
   if (has<S>(Feature.Residue))
-    roster.watchesResidue = settings.convergenceResidue > 0 || settings.divergenceResidue < Infinity;
+    roster.watchesResidue =
+      settings.convergenceResidue > 0 || settings.divergenceResidue < Infinity;
   for (let lane = 0; lane < seats(s); lane++) {
     laneAt(s, lane).member = changetype<Member>(0);
     clockAt(s, lane).mark(Dial.Occupied, false);

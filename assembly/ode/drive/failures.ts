@@ -40,7 +40,8 @@ export function reviewRejection<S extends System>(s: S, index: i32): Status {
 
   // By the time that the step is too small, the block has moved on.
   const clock = clockAt(s, index);
-  const mayBeLast = clock.get(Dial.Proposal) <= max(smallestStep(clock.get(Dial.Time)), s.narrow ? 1e-44 : 1e-322);
+  const mayBeLast =
+    clock.get(Dial.Proposal) <= max(smallestStep(clock.get(Dial.Time)), s.narrow ? 1e-44 : 1e-322);
   if (has<S>(Feature.Members) && s.shape.transparent && error != error && (isHopeless || mayBeLast))
     noteNonFinite(s, index);
   // A start that is not finite is no rejection.
@@ -57,7 +58,9 @@ export function giveUp<S extends System>(s: S, index: i32, status: Status): void
   if (hasTolerance(s) && clock.get(Dial.Tries) > 0) {
     // A state that leaps from next to nothing needs a floor, and the explicit method may yet get on.
     const granted =
-      status == Status.StepUnderflow && s.followsSize && grantFloors(s, scalesOf(s, lane.index), index, 0);
+      status == Status.StepUnderflow &&
+      s.followsSize &&
+      grantFloors(s, scalesOf(s, lane.index), index, 0);
     if (granted) member.provisional = true;
     else if (has<S>(Feature.Stiffness) && member.stiff) changeMethod(s, index, false);
     if (granted || lane.changesMethod) {
@@ -66,7 +69,13 @@ export function giveUp<S extends System>(s: S, index: i32, status: Status): void
       return;
     }
   }
-  if (has<S>(Feature.Members) && s.shape.transparent && hasTolerance(s) && status == Status.StepUnderflow && clock.get(Dial.Tries) > 0) {
+  if (
+    has<S>(Feature.Members) &&
+    s.shape.transparent &&
+    hasTolerance(s) &&
+    status == Status.StepUnderflow &&
+    clock.get(Dial.Tries) > 0
+  ) {
     const worst = findWorstState(s, index);
     const values = note(s, index, Note.Underflow, t, worst < 0 ? -1 - worst : worst);
     noteStates(s, values, buffer(s, Buffer.State), index);

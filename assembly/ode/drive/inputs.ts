@@ -37,7 +37,7 @@ export function enterIntervals<S extends System>(s: S, lane: i32, t: f64, search
     // The cursor counts the samples that are behind, when seen in increasing time.
     const cursor = load<i32>(cursors + (input << 2));
     let low = search ? 0 : max(cursor - 1, 0);
-    for (let high = search ? series.length : min(cursor + 1, series.length); low < high; ) {
+    for (let high = search ? series.length : min(cursor + 1, series.length); low < high;) {
       const middle = (low + high) >>> 1,
         time = at(series.times, middle);
       if (time < t || (time == t && direction > 0)) low = middle + 1;

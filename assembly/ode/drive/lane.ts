@@ -2,7 +2,7 @@
 
 import { recordAt } from "../../memory/list";
 import { Status } from "../run/status";
-import { System } from "../run/system";
+import { Header, System } from "../run/system";
 import { Method } from "../step/method";
 
 /** What a member keeps besides its states. Its History, if any, follows. */
@@ -126,7 +126,7 @@ export class Roster {
 
 @inline
 export function rosterOf(s: System): Roster {
-  return changetype<Roster>(s.roster);
+  return changetype<Roster>(changetype<usize>(s) + Header.Roster);
 }
 
 @inline

@@ -31,6 +31,12 @@ function backupOf(s: System, index: i32): usize {
   return rosterOf(s).backups + <usize>index * rosterOf(s).recordBytes;
 }
 
+/** A record is too short for memory.copy, which leaves compiled code, to pay. */
+function copyRecord(s: System, to: usize, from: usize): void {
+  for (let i: usize = 0, bytes = rosterOf(s).recordBytes; i < bytes; i += 8)
+    store<u64>(to + i, load<u64>(from + i));
+}
+
 @inline
 function stateAddress<S extends System>(s: S, index: i32, i: i32): usize {
   const roster = rosterOf(s);
@@ -40,7 +46,9 @@ function stateAddress<S extends System>(s: S, index: i32, i: i32): usize {
 
 @inline
 export function stateOf<S extends System>(s: S, index: i32, i: i32): f64 {
-  return s.narrow ? <f64>load<f32>(stateAddress(s, index, i)) : load<f64>(stateAddress(s, index, i));
+  return s.narrow
+    ? <f64>load<f32>(stateAddress(s, index, i))
+    : load<f64>(stateAddress(s, index, i));
 }
 
 @inline
@@ -61,8 +69,8 @@ function beginCall<S extends System>(s: S, member: Member, index: i32): void {
     scale.startPeak = scale.peak;
     scale.floor = 0;
   }
-  if (has<S>(Feature.Tolerance) && rosterOf(s).backups)
-    memory.copy(backupOf(s, index), changetype<usize>(member), rosterOf(s).recordBytes);
+  if (has<S>(Feature.Tolerance) && s.followsSize)
+    copyRecord(s, backupOf(s, index), changetype<usize>(member));
 }
 
 export function seat<S extends System>(s: S, lane: i32, index: i32): void {
@@ -82,7 +90,8 @@ export function seat<S extends System>(s: S, lane: i32, index: i32): void {
   seated.partial = seated.changesMethod = false;
 
   for (let i = 0; i < s.states; i++) set(s, buffer(s, Buffer.State), i, lane, stateOf(s, index, i));
-  if (s.narrow || has<S>(Feature.Tolerance | Feature.Switches)) loadScales(s, scalesOf(s, index), lane);
+  if (s.narrow || has<S>(Feature.Tolerance | Feature.Switches))
+    loadScales(s, scalesOf(s, index), lane);
   if (has<S>(Feature.Members)) {
     store<i32>(logOf(s).members + (lane << 2), index);
     for (let i = 0; i < s.shape.parameters; i++)
@@ -149,7 +158,7 @@ function takeBack<S extends System>(s: S, lane: i32): void {
   unseat(s, lane, RUNNING);
   const tries = member.steps + member.rejected,
     evaluations = member.evaluations;
-  memory.copy(changetype<usize>(member), backupOf(s, index), rosterOf(s).recordBytes);
+  copyRecord(s, changetype<usize>(member), backupOf(s, index));
   member.rejected = tries - member.steps;
   member.evaluations = evaluations;
   member.provisional = member.repeated = true;

@@ -25,7 +25,8 @@ function countQuietSteps<S extends System>(s: S, lane: i32): f64 {
   const clock = clockAt(s, lane),
     t = clock.get(Dial.Time),
     dt = clock.get(Dial.Proposal);
-  if (t != gridTime<f64, S>(s, lane << 3, getRow(s, Row.Count, lane)) || laneAt(s, lane).offset) return 0;
+  if (t != gridTime<f64, S>(s, lane << 3, getRow(s, Row.Count, lane)) || laneAt(s, lane).offset)
+    return 0;
   if (dt <= smallestStep(abs(t) + abs(laneAt(s, lane).stop))) return 0;
   const steps = floor(((clock.get(Dial.Halt) - t) * s.settings.direction) / dt - 0.5);
   return min(steps, clock.get(Dial.Deadline) - clock.get(Dial.Tries) - 1);
@@ -90,7 +91,9 @@ export function advanceQuietSteps<S extends System>(s: S): void {
     if (findNonFinite(s, buffer(s, Buffer.State), lane) >= 0) isQuiet = false;
     if (surveys(s) && getRow(s, Row.WorstAlarm, lane)) isQuiet = false;
   }
-  roster.longestRun = isQuiet ? min(2 * roster.longestRun, LONGEST_RUN) : max((<i32>steps) >> 2, WAIT);
+  roster.longestRun = isQuiet
+    ? min(2 * roster.longestRun, LONGEST_RUN)
+    : max((<i32>steps) >> 2, WAIT);
   if (!isQuiet) {
     roster.carefulSteps = steps <= WAIT ? WAIT : 0;
     steps = 0;

@@ -4,7 +4,14 @@ import { at } from "../../memory/list";
 import { initialStep } from "../control/first-step";
 import { grantFloors } from "../control/scale";
 import { fireEvents } from "../events/fire";
-import { chooseSlopeTask, detectEvents, enterBounds, enterInstant, isAtInstant, settleInstants } from "../events/instant";
+import {
+  chooseSlopeTask,
+  detectEvents,
+  enterBounds,
+  enterInstant,
+  isAtInstant,
+  settleInstants,
+} from "../events/instant";
 import { nextScheduled } from "../events/schedule";
 import { Phase, watcherAt, watches } from "../events/watch";
 import { Buffer, buffer, findNonFinite, Row, setRow } from "../run/block";
@@ -58,7 +65,8 @@ function nextWaiting<S extends System>(s: S): i32 {
     const member = memberAt(s, roster.nextMember++);
     if (member.status != RUNNING) continue;
     if (has<S>(Feature.Stiffness) && member.stiff && !hasStiffWorkspace(s)) member.stiff = false;
-    if (!has<S>(Feature.Stiffness) || member.stiff == roster.stiffPass) return roster.nextMember - 1;
+    if (!has<S>(Feature.Stiffness) || member.stiff == roster.stiffPass)
+      return roster.nextMember - 1;
     roster.anyLeft = true;
   }
   return -1;
@@ -68,7 +76,12 @@ function nextWaiting<S extends System>(s: S): i32 {
 @inline
 function fillLanes<S extends System>(s: S): bool {
   const roster = rosterOf(s);
-  if (has<S>(Feature.Tolerance) && !roster.active && roster.nextMember == roster.members && roster.anyLeft) {
+  if (
+    has<S>(Feature.Tolerance) &&
+    !roster.active &&
+    roster.nextMember == roster.members &&
+    roster.anyLeft
+  ) {
     roster.nextMember = 0;
     roster.anyLeft = false;
     if (has<S>(Feature.Stiffness)) {
@@ -105,7 +118,8 @@ function passInstants<S extends System>(s: S): bool {
   for (let index = 0; has<S>(Feature.Inputs) && s.shape.inputs && index < seats(s); index++) {
     const lane = laneAt(s, index),
       t = clockAt(s, index).get(Dial.Time);
-    if (lane.member && t == lane.nextInput && t != s.settings.end) lane.nextInput = enterIntervals(s, index, t, false);
+    if (lane.member && t == lane.nextInput && t != s.settings.end)
+      lane.nextInput = enterIntervals(s, index, t, false);
   }
   if (!watches(s)) return false;
   if (any) {
@@ -128,7 +142,8 @@ function resume<S extends System>(s: S, index: i32, hasSlope: bool): void {
     watcher.phase = Phase.Idle;
     lane.status = watcher.status;
     if (watcher.changed && logOf(s).savesSteps) logSample(s, index, 0, t, buffer(s, Buffer.State));
-    if (has<S>(Feature.Schedules)) lane.stop = nextScheduled(s, index, t, has<S>(Feature.Inputs) ? lane.stop : s.settings.end);
+    if (has<S>(Feature.Schedules) && s.shape.schedules)
+      lane.stop = nextScheduled(s, index, t, has<S>(Feature.Inputs) ? lane.stop : s.settings.end);
   }
   if (has<S>(Feature.Tolerance | Feature.Surveys) && hasSlope) {
     if (reusesSlope(s) || !member.dt) member.evaluations++;
@@ -159,12 +174,15 @@ export function restart<S extends System>(s: S): void {
     if (seated && !clockAt(s, index).get(Dial.Tries)) welcome(s, index);
     if (!lane.member) continue;
     anyStale = true;
-    if (has<S>(Feature.Tolerance) && (!lane.member.dt || (s.followsSize && lane.member.fresh))) needsSlope = true;
+    if (has<S>(Feature.Tolerance) && (!lane.member.dt || (s.followsSize && lane.member.fresh)))
+      needsSlope = true;
   }
   // The other lanes get the slope that they have already, to the bit.
   if (has<S>(Feature.Members) && passInstants(s)) needsSlope = true;
-  else if (has<S>(Feature.Tolerance | Feature.Surveys) && needsSlope && anyStale) evaluateStage(s, 0);
+  else if (has<S>(Feature.Tolerance | Feature.Surveys) && needsSlope && anyStale)
+    evaluateStage(s, 0);
   for (let index = 0; anyStale && index < seats(s); index++)
     if (laneAt(s, index).member && laneAt(s, index).stale) resume(s, index, needsSlope);
-  if (!roster.active && (roster.nextMember < roster.members || roster.anyLeft)) roster.unsettled = true;
+  if (!roster.active && (roster.nextMember < roster.members || roster.anyLeft))
+    roster.unsettled = true;
 }

@@ -40,7 +40,7 @@ function reviewAccepted<S extends System>(s: S, index: i32): void {
   if (lands && !isFixed(s) && abs(getRow(s, Row.Step, index)) < lane.unclipped)
     clock.set(Dial.Proposal, lane.unclipped);
   if (!lands) lane.unclipped = 0;
-  if (lands || watchesResidue) measureResidue(s, index);
+  if (clock.get(Dial.Time) == settings.end || watchesResidue) measureResidue(s, index);
   if (watchesResidue && lane.member.tries + clock.get(Dial.Tries) >= settings.minSteps) {
     if (lane.member.residue > settings.divergenceResidue) lane.status = Status.Diverged;
     else if (lane.member.residue < settings.convergenceResidue) lane.status = Status.Steady;
@@ -134,7 +134,8 @@ export function conclude<S extends System>(s: S): void {
       if (isFixed(s)) returnToGrid(s, index);
       lane.partial = false;
       const isCut = watches(s) && watcherAt(s, index).phase == Phase.Located;
-      const lands = has<S>(Feature.Inputs | Feature.Schedules) && t == lane.stop && t != s.settings.end;
+      const lands =
+        has<S>(Feature.Inputs | Feature.Schedules) && t == lane.stop && t != s.settings.end;
       if (isCut || (lands && lane.status == RUNNING)) {
         // Landing on an input's sample is no step of the solver's choosing.
         if (has<S>(Feature.Inputs) && lands && t == lane.nextInput) lane.member.tries--;

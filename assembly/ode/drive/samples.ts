@@ -1,7 +1,7 @@
 import { at, put } from "../../memory/list";
 import { clampList } from "../events/modes";
 import { Phase, watcherAt, watches } from "../events/watch";
-import { Buffer, buffer, get, getRow, Row, slope } from "../run/block";
+import { Buffer, buffer, get, getRow, Row } from "../run/block";
 import { logIsFull, logOf, Note, note, noteStates } from "../run/log";
 import { System } from "../run/system";
 import { completeSlopes, weightsAt } from "../step/interpolant";
@@ -10,7 +10,13 @@ import { clockAt, Dial } from "./clock";
 import { laneAt } from "./lane";
 
 /** Logs one lane of a buffer as a sample. */
-export function logSample<S extends System>(s: S, lane: i32, index: i32, t: f64, rows: usize): void {
+export function logSample<S extends System>(
+  s: S,
+  lane: i32,
+  index: i32,
+  t: f64,
+  rows: usize,
+): void {
   const values = note(s, lane, Note.Sample, t, index);
   noteStates(s, values, rows, lane);
   clampList(s, lane, values);
@@ -22,6 +28,8 @@ export function logSamples<S extends System>(s: S, index: i32): bool {
     member = lane.member,
     log = logOf(s),
     method = methodOf(s),
+    slopes = method.slopes,
+    bytes = s.bufferBytes,
     end = clockAt(s, index).get(Dial.Time);
   const isCut = watches(s) && watcherAt(s, index).phase == Phase.Located;
   for (; member.nextSample < log.samples; member.nextSample++) {
@@ -32,19 +40,22 @@ export function logSamples<S extends System>(s: S, index: i32): bool {
       logSample(s, index, member.nextSample, t, buffer(s, Buffer.Next));
       continue;
     }
-    completeSlopes(s, method.slopes);
-    // The interpolant's own slopes count once a step, against the member that needed them.
-    if (!lane.interpolated) member.evaluations += method.slopes - method.slopesPerTry;
-    lane.interpolated = true;
+    if (!lane.interpolated) {
+      completeSlopes(s, slopes);
+      // The interpolant's own slopes count against each member that needs them.
+      member.evaluations += slopes - method.slopesPerTry;
+      lane.interpolated = true;
+    }
     const h = getRow(s, Row.Step, index);
     const weights = weightsAt(s, (t - getRow(s, Row.Start, index)) / h);
     const values = note(s, index, Note.Sample, t, member.nextSample);
     for (let i = 0; i < s.states; i++) {
       let sum: f64 = 0;
-      for (let j = 0; j < method.slopes; j++) sum += at(weights, j) * get(s, slope(s, j), i, index);
+      for (let j = 0, k = s.slopes; j < slopes; j++, k += bytes)
+        sum += at(weights, j) * get(s, k, i, index);
       put(values, i, get(s, buffer(s, Buffer.State), i, index) + h * sum);
     }
-    clampList(s, index, values);
+    if (s.shape.switches) clampList(s, index, values);
   }
   return true;
 }

@@ -1,7 +1,7 @@
 // Sets a run up, the same way for the core, for built modules and for static solvers:
-// `open` it, fill in its Shape and Settings and the host's fields of its Log and Roster, `layOut`.
+// in Header.Bytes of zeroed memory, fill in its Shape and Settings and the host's fields of its Log
+// and Roster, and then `layOut`.
 
-import { alignUp } from "../../memory/allocator";
 import { at } from "../../memory/list";
 import { Scale } from "../control/scale";
 import { historyBytes, layOutWatchers, watches } from "../events/watch";
@@ -9,32 +9,35 @@ import { layOutBlock } from "../run/block";
 import { layOutLog, Log, logOf } from "../run/log";
 import { Settings } from "../run/settings";
 import { Shape } from "../run/shape";
-import { Feature, has, hasTolerance, isFixed, seats, surveys, System, take } from "../run/system";
+import {
+  Feature,
+  has,
+  hasTolerance,
+  isFixed,
+  Header,
+  seats,
+  surveys,
+  System,
+  take,
+} from "../run/system";
 import { layOutInterpolant } from "../step/interpolant";
 import { readMethod, workspaceBytes } from "../step/kinds";
-import { Method } from "../step/method";
+import { Method, methodAt } from "../step/method";
 import { TableauHeader } from "../step/tableau";
 import { clocksBytes } from "./clock";
 import { Lane, laneAt, Member, Roster, rosterOf } from "./lane";
 
-/** The bytes that `open` needs. */
 @inline
-export function headerBytes<S extends System>(): usize {
-  const methods = <usize>(has<S>(Feature.Stiffness) ? 2 : 1) * alignUp(offsetof<Method>());
-  const records = alignUp(offsetof<Shape>()) + alignUp(offsetof<Settings>()) + alignUp(offsetof<Roster>());
-  return alignUp(offsetof<S>()) + records + alignUp(offsetof<Log>()) + methods;
-}
-
-/** Makes a run of `headerBytes` of zeroed memory. */
-@inline
-export function open<S extends System>(address: usize): S {
-  const s = changetype<S>(address);
-  s.shape = changetype<Shape>((address += alignUp(offsetof<S>())));
-  s.settings = changetype<Settings>((address += alignUp(offsetof<Shape>())));
-  s.roster = address += alignUp(offsetof<Settings>());
-  s.log = address += alignUp(offsetof<Roster>());
-  s.method = address + alignUp(offsetof<Log>());
-  return s;
+function checkHeader<S extends System>(): void {
+  if (
+    <i32>offsetof<S>() > Header.Shape ||
+    <i32>offsetof<Shape>() > Header.Settings - Header.Shape ||
+    <i32>offsetof<Settings>() > Header.Log - Header.Settings ||
+    <i32>offsetof<Log>() > Header.Roster - Header.Log ||
+    <i32>offsetof<Roster>() > Header.Method - Header.Roster ||
+    <i32>offsetof<Method>() > Header.StiffMethod - Header.Method
+  )
+    ERROR("a record has outgrown its place in the Header");
 }
 
 /** Derives from the settings what the steps go by. They may change between calls. */
@@ -51,7 +54,8 @@ export function applySettings<S extends System>(s: S): void {
   }
   if (!has<S>(Feature.Members)) return;
   method.fused = s.shape.fused != 0;
-  roster.takesQuietSteps = isFixed(s) && s.shape.transparent != 0 && !method.implicit && !logOf(s).savesSteps;
+  roster.takesQuietSteps =
+    isFixed(s) && s.shape.transparent != 0 && !method.implicit && !logOf(s).savesSteps;
 }
 
 /**
@@ -61,14 +65,16 @@ export function applySettings<S extends System>(s: S): void {
 export function layOut<S extends System>(s: S, base: usize): f64 {
   const roster = rosterOf(s),
     settings = s.settings,
-    method = (roster.method = changetype<Method>(s.log + alignUp(offsetof<Log>()))),
+    method = (roster.method = methodAt(s, Header.Method)),
     n: u64 = s.states,
     capacity: u64 = has<S>(Feature.Members) ? roster.capacity : 1;
+  checkHeader<S>();
+  s.method = changetype<usize>(method);
   s.cursor = base;
   applySettings(s);
   let slopes = method.slopes;
   if (has<S>(Feature.Stiffness) && settings.stiffTableau) {
-    roster.stiffMethod = changetype<Method>(changetype<usize>(method) + alignUp(offsetof<Method>()));
+    roster.stiffMethod = methodAt(s, Header.StiffMethod);
     readMethod(s, roster.stiffMethod, changetype<TableauHeader>(settings.stiffTableau));
     slopes = max(slopes, roster.stiffMethod.slopes);
   }
@@ -91,7 +97,8 @@ export function layOut<S extends System>(s: S, base: usize): f64 {
     layOutLog(s);
     if (has<S>(Feature.Triggers | Feature.Schedules | Feature.Switches)) layOutWatchers(s);
     if (watches(s)) roster.recordBytes += historyBytes(s);
-    if (has<S>(Feature.QuietSteps) && roster.takesQuietSteps) roster.saved = take(s, 2 * <u64>s.bufferBytes);
+    if (has<S>(Feature.QuietSteps) && roster.takesQuietSteps)
+      roster.saved = take(s, 2 * <u64>s.bufferBytes);
     roster.parameterColumns = take(s, (capacity * s.shape.parameters) << 3);
     for (let lane = 0; has<S>(Feature.Inputs) && lane < seats(s); lane++) {
       const cursors = take(s, s.shape.inputs << 2);

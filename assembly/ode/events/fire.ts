@@ -9,7 +9,16 @@ import { fires, Firing, follow, hasLingered, takeSide } from "./crossings";
 import { clampStates, pin } from "./modes";
 import { AtStart, eventRule, TriggerKind, triggerRule } from "./rules";
 import { countDue, isValid } from "./schedule";
-import { Crossing, crossingOf, Phase, triggerCount, watchAt, Watcher, watcherAt, WatchRow } from "./watch";
+import {
+  Crossing,
+  crossingOf,
+  Phase,
+  triggerCount,
+  watchAt,
+  Watcher,
+  watcherAt,
+  WatchRow,
+} from "./watch";
 
 @inline
 function firingsOf(watcher: Watcher, event: i32): usize {
@@ -25,11 +34,16 @@ function arm<S extends System>(s: S, watcher: Watcher, lane: i32, trigger: i32):
   memory.fill(changetype<usize>(crossing), 0, offsetof<Crossing>());
   crossing.lastFired = crossing.lastFlight = Infinity;
   takeSide(s, crossing, watch, abs(g) > 0 ? copysign(1.0, g) : 0, g);
-  if (!(rule.kind == TriggerKind.Condition ? g > 0 : g == 0 && watch.get(s, WatchRow.Guard) != 0)) return;
+  if (!(rule.kind == TriggerKind.Condition ? g > 0 : g == 0 && watch.get(s, WatchRow.Guard) != 0))
+    return;
   const atStart = eventRule(s, rule.event).atStart;
   if (atStart == AtStart.Fire) store<i32>(firingsOf(watcher, rule.event), 1);
   // −1 marks the event as noted, since the log has room for one such note for each.
-  else if (atStart == AtStart.Warn && rule.kind != TriggerKind.Expression && !load<i32>(firingsOf(watcher, rule.event))) {
+  else if (
+    atStart == AtStart.Warn &&
+    rule.kind != TriggerKind.Expression &&
+    !load<i32>(firingsOf(watcher, rule.event))
+  ) {
     store<i32>(firingsOf(watcher, rule.event), -1);
     note(s, lane, Note.HeldAtStart, getRow(s, Row.Start, lane), rule.event);
   }
@@ -42,7 +56,11 @@ export function findFirings<S extends System>(s: S, watcher: Watcher, lane: i32)
   let isDue = false;
   for (let event = 0; event < s.shape.events; event++) {
     let due = 0;
-    if (has<S>(Feature.Schedules) && eventRule(s, event).rows + eventRule(s, event).tableLength) {
+    if (
+      has<S>(Feature.Schedules) &&
+      s.shape.schedules &&
+      eventRule(s, event).rows + eventRule(s, event).tableLength
+    ) {
       if (isValid(s, event, lane, t)) due = countDue(s, event, lane, t, history.lastScheduled);
       else {
         note(s, lane, Note.InvalidSchedule, t, event);
@@ -66,7 +84,8 @@ export function findFirings<S extends System>(s: S, watcher: Watcher, lane: i32)
     crossing.firing = Firing.No;
     // Only a search can tell a function that an earlier instant left undecided from one that crossed.
     if (!watcher.blur) continue;
-    if (!fires(s, crossing, trigger, g) || !watch.get(s, WatchRow.Guard)) follow(s, crossing, watch, g);
+    if (!fires(s, crossing, trigger, g) || !watch.get(s, WatchRow.Guard))
+      follow(s, crossing, watch, g);
     else if (hasLingered(crossing, g, t) || abs(t - crossing.lastFired) <= watcher.blur) {
       // It rests on its side, so that a stepper can be set going again.
       takeSide(s, crossing, watch, crossing.side, g);
@@ -108,7 +127,14 @@ function applyJump<S extends System>(s: S, watcher: Watcher, lane: i32): void {
   const after = buffer(s, Buffer.Trial),
     bad = findNonFinite(s, after, lane);
   if (bad >= 0) {
-    const values = note(s, lane, Note.NonFiniteSet, getRow(s, Row.Start, lane), watcher.nextEvent, bad);
+    const values = note(
+      s,
+      lane,
+      Note.NonFiniteSet,
+      getRow(s, Row.Start, lane),
+      watcher.nextEvent,
+      bad,
+    );
     noteStates(s, values, buffer(s, Buffer.State), lane);
     watcher.status = Status.NonFinite;
     return;
@@ -123,7 +149,8 @@ export function fireEvents<S extends System>(s: S): void {
     let jumps = false;
     for (let lane = 0; lane < seats(s); lane++) {
       const watcher = watcherAt(s, lane);
-      if (watcher.phase == Phase.Instant && watcher.nextEvent >= 0 && fireNext(s, watcher, lane)) jumps = true;
+      if (watcher.phase == Phase.Instant && watcher.nextEvent >= 0 && fireNext(s, watcher, lane))
+        jumps = true;
     }
     if (!jumps) return;
     s.evaluate(Task.Jump, buffer(s, Buffer.State), buffer(s, Buffer.Trial));

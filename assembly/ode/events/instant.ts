@@ -12,10 +12,28 @@ import { findFirings } from "./fire";
 import { clampStates, isBound, landOnThresholds, Progress, publishMode } from "./modes";
 import { SwitchKind, switchRule, triggerRule } from "./rules";
 import { settleModes } from "./settle";
-import { crossingOf, History, modeOf, Phase, Rebound, triggerCount, watchAt, watchCount, Watcher, watcherAt, WatchRow } from "./watch";
+import {
+  crossingOf,
+  History,
+  modeOf,
+  Phase,
+  Rebound,
+  triggerCount,
+  watchAt,
+  watchCount,
+  Watcher,
+  watcherAt,
+  WatchRow,
+} from "./watch";
 
 /** Gives a lane a member's events. At the start of a call, the host may have changed the member. */
-export function seatHistory<S extends System>(s: S, lane: i32, history: History, t: f64, isStart: bool): void {
+export function seatHistory<S extends System>(
+  s: S,
+  lane: i32,
+  history: History,
+  t: f64,
+  isStart: bool,
+): void {
   const watcher = watcherAt(s, lane);
   watcher.history = history;
   watcher.firings = changetype<usize>(watcherAt(s, s.seatCount)) + ((lane * s.shape.events) << 2);
@@ -52,13 +70,18 @@ export function enterBounds<S extends System>(s: S, lane: i32, t: f64): Status {
       bound = watchAt(s, i, lane).get(s, WatchRow.Threshold);
     if (!isBound(rule)) continue;
     // A state's maximum comes straight after its minimum.
-    const hasMinimum = i > triggerCount(s) && switchRule(s, i - 1).kind == SwitchKind.Minimum && switchRule(s, i - 1).state == rule.state;
-    if (bound >= (hasMinimum ? watchAt(s, i - 1, lane).get(s, WatchRow.Threshold) : -Infinity)) continue;
+    const hasMinimum =
+      i > triggerCount(s) &&
+      switchRule(s, i - 1).kind == SwitchKind.Minimum &&
+      switchRule(s, i - 1).state == rule.state;
+    if (bound >= (hasMinimum ? watchAt(s, i - 1, lane).get(s, WatchRow.Threshold) : -Infinity))
+      continue;
     note(s, lane, Note.InvalidBound, t, i);
     return Status.InvalidParameter;
   }
   const passed = clampStates(s, lane);
-  if (passed >= 0) noteStates(s, note(s, lane, Note.Clamped, t, passed), buffer(s, Buffer.State), lane);
+  if (passed >= 0)
+    noteStates(s, note(s, lane, Note.Clamped, t, passed), buffer(s, Buffer.State), lane);
   return RUNNING;
 }
 
@@ -79,7 +102,12 @@ export function cutSteps<S extends System>(s: S): void {
     if (watcher.phase != Phase.Located) continue;
     // At a large t, the time that a function of t crosses at is coarser than θ.
     if (watcher.aimsAtTime && watcher.high < 1)
-      setRow(s, Row.To, lane, (crossingTime(s, lane) - getRow(s, Row.Start, lane)) / getRow(s, Row.Step, lane));
+      setRow(
+        s,
+        Row.To,
+        lane,
+        (crossingTime(s, lane) - getRow(s, Row.Start, lane)) / getRow(s, Row.Step, lane),
+      );
     else setRow(s, Row.To, lane, watcher.high);
   }
   if (s.shape.omitsPoints && methodOf(s).fused) fillControlPoints(s);
@@ -139,7 +167,10 @@ function recoverTriggers<S extends System>(s: S, watcher: Watcher, lane: i32, t:
       watch = watchAt(s, i, lane);
     if (!crossing.firing) {
       if (!watcher.blur) resume(s, crossing, watch);
-    } else if (!recover(s, crossing, watch, t, watcher.status == Status.Event) && watcher.status <= Status.Event) {
+    } else if (
+      !recover(s, crossing, watch, t, watcher.status == Status.Event) &&
+      watcher.status <= Status.Event
+    ) {
       note(s, lane, Note.ChatteringEvent, t, triggerRule(s, i).event);
       watcher.status = Status.EventChatter;
     }
@@ -148,7 +179,13 @@ function recoverTriggers<S extends System>(s: S, watcher: Watcher, lane: i32, t:
 
 /** Fails a member that gets nowhere in time. */
 @inline
-function checkProgress<S extends System>(s: S, watcher: Watcher, lane: i32, t: f64, changed: i32): void {
+function checkProgress<S extends System>(
+  s: S,
+  watcher: Watcher,
+  lane: i32,
+  t: f64,
+  changed: i32,
+): void {
   const history = watcher.history;
   history.repeats = abs(t - history.lastInstant) <= watcher.blur ? history.repeats + 1 : 0;
   history.lastInstant = t;
@@ -161,7 +198,7 @@ function checkProgress<S extends System>(s: S, watcher: Watcher, lane: i32, t: f
 export function settleInstants<S extends System>(s: S): void {
   const state = buffer(s, Buffer.State);
   setTime(s, 0);
-  for (let unsettled = true; unsettled; ) {
+  for (let unsettled = true; unsettled;) {
     chooseSlopeTask(s);
     evaluateSlope(s, state, slope(s, 0));
     s.evaluate(Task.Observe, state, slope(s, 0));
@@ -171,9 +208,14 @@ export function settleInstants<S extends System>(s: S): void {
       if (watcher.phase != Phase.Instant || !watcher.unsettled) continue;
       s.work += s.shape.work + s.shape.watchWork;
       const t = getRow(s, Row.Start, lane);
-      const changed = has<S>(Feature.Switches) && s.shape.switches ? settleModes(s, watcher, lane) : -1;
+      const changed =
+        has<S>(Feature.Switches) && s.shape.switches ? settleModes(s, watcher, lane) : -1;
       checkProgress(s, watcher, lane, t, changed);
-      if (changed >= 0 && watcher.status <= Status.Event && watcher.history.repeats < 128 + 8 * watchCount(s)) {
+      if (
+        changed >= 0 &&
+        watcher.status <= Status.Event &&
+        watcher.history.repeats < 128 + 8 * watchCount(s)
+      ) {
         unsettled = true;
         continue;
       }

@@ -7,7 +7,13 @@ import { isBound, isStaircase } from "./modes";
 import { switchRule } from "./rules";
 import { History, modeOf, triggerCount, watchAt, watchCount, WatchRow } from "./watch";
 
-function holdSide<S extends System>(s: S, history: History, lane: i32, i: i32, isUpper: bool): void {
+function holdSide<S extends System>(
+  s: S,
+  history: History,
+  lane: i32,
+  i: i32,
+  isUpper: bool,
+): void {
   const rise: f64 = isStaircase(switchRule(s, i)) ? 1 : 2;
   watchAt(s, i, lane).set(s, WatchRow.Level, modeOf(s, history, i).level + (isUpper ? rise : 0));
 }
@@ -30,7 +36,8 @@ function addsUp<S extends System>(s: S, history: History, lane: i32, i: i32, k: 
   }
   // Kinks on the same edges differ by the tolerances between their sides, so allow well over rounding.
   for (let j = 0; j < s.states; j++)
-    if (abs(get(s, mixed, j, lane)) > max(1e-6, 64 * epsilon(s)) * get(s, size, j, lane)) return false;
+    if (abs(get(s, mixed, j, lane)) > max(1e-6, 64 * epsilon(s)) * get(s, size, j, lane))
+      return false;
   return true;
 }
 

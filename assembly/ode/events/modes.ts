@@ -4,7 +4,17 @@ import { Buffer, buffer, get, set } from "../run/block";
 import { Feature, has, System } from "../run/system";
 import { put, at } from "../../memory/list";
 import { SwitchKind, SwitchRule, switchRule } from "./rules";
-import { History, Mode, modeOf, TINY, triggerCount, Watch, watchAt, watchCount, WatchRow } from "./watch";
+import {
+  History,
+  Mode,
+  modeOf,
+  TINY,
+  triggerCount,
+  Watch,
+  watchAt,
+  watchCount,
+  WatchRow,
+} from "./watch";
 
 @inline
 export function isBound(rule: SwitchRule): bool {
@@ -58,7 +68,8 @@ export function publishMode(s: System, rule: SwitchRule, mode: Mode, watch: Watc
 export function tightenSlack(s: System, history: History, i: i32, watch: Watch, value: f64): void {
   const mode = modeOf(s, history, i),
     rule = switchRule(s, i);
-  if (mode.sliding || !(mode.slackBelow + mode.slackAbove) || !(mode.level || isStaircase(rule))) return;
+  if (mode.sliding || !(mode.slackBelow + mode.slackAbove) || !(mode.level || isStaircase(rule)))
+    return;
   if (value > mode.slackBelow) mode.slackBelow = 0;
   if (f64(isStaircase(rule)) - value > mode.slackAbove) mode.slackAbove = 0;
   publishMode(s, rule, mode, watch);
@@ -87,7 +98,11 @@ export function clampStates<S extends System>(s: S, lane: i32): i32 {
     const rule = switchRule(s, i);
     if (!isBound(rule)) continue;
     const value = get(s, buffer(s, Buffer.State), rule.state, lane);
-    if (value == value && pin(s, rule.state, lane, withinBound(s, rule, watchAt(s, i, lane), value)) && first < 0)
+    if (
+      value == value &&
+      pin(s, rule.state, lane, withinBound(s, rule, watchAt(s, i, lane), value)) &&
+      first < 0
+    )
       first = i;
   }
   return first;

@@ -24,7 +24,7 @@ function countPeriodic(first: f64, period: f64, x: f64): f64 {
 
 function countInTable(s: System, rule: EventRule, x: f64): i32 {
   let low = 0;
-  for (let high = rule.tableLength; low < high; ) {
+  for (let high = rule.tableLength; low < high;) {
     const middle = (low + high) >>> 1;
     if (at(s.shape.rules + rule.table, middle) <= x) low = middle + 1;
     else high = middle;
@@ -52,10 +52,13 @@ export function countDue<S extends System>(s: S, event: i32, lane: i32, t: f64, 
     direction = s.settings.direction;
   if (!rule.rows && !rule.tableLength) return 0;
   // Along the solve, the times after `margin` and up to `limit`.
-  const margin = abs(t - last) <= 2 * slackAt(t) ? last * direction + slackAt(last) : t * direction - slackAt(t);
+  const margin =
+    abs(t - last) <= 2 * slackAt(t) ? last * direction + slackAt(last) : t * direction - slackAt(t);
   const limit = min(t * direction + slackAt(t), end * direction - slackAt(end));
   if (limit <= margin) return 0;
-  return <i32>abs(countUpTo(s, rule, lane, limit * direction) - countUpTo(s, rule, lane, margin * direction));
+  return <i32>(
+    abs(countUpTo(s, rule, lane, limit * direction) - countUpTo(s, rule, lane, margin * direction))
+  );
 }
 
 /** Whether the event's times are numbers that a step can tell apart near t. */
@@ -64,7 +67,8 @@ export function isValid<S extends System>(s: S, event: i32, lane: i32, t: f64): 
   for (let i = 0; i < rule.rows; i++) {
     const first = getRow(s, rule.firstRow + i, lane);
     if (first != first) return false;
-    if (!(periodOf(s, rule, lane) > (isFinite(first) ? 4 * slackAt(max(abs(t), abs(first))) : 0))) return false;
+    if (!(periodOf(s, rule, lane) > (isFinite(first) ? 4 * slackAt(max(abs(t), abs(first))) : 0)))
+      return false;
   }
   return true;
 }
@@ -80,7 +84,8 @@ export function nextScheduled<S extends System>(s: S, lane: i32, t: f64, stop: f
   for (let event = 0; event < s.shape.events; event++) {
     const rule = eventRule(s, event),
       index = countInTable(s, rule, x) - back;
-    if (<u32>index < <u32>rule.tableLength) next = min(next, at(s.shape.rules + rule.table, index) * direction);
+    if (<u32>index < <u32>rule.tableLength)
+      next = min(next, at(s.shape.rules + rule.table, index) * direction);
     for (let i = 0; i < rule.rows; i++) {
       const first = getRow(s, rule.firstRow + i, lane),
         period = periodOf(s, rule, lane),

@@ -11,7 +11,18 @@ import { fires, follow, publishCrossing, turnBack } from "./crossings";
 import { tightenSlack } from "./modes";
 import { beginRefining, refine } from "./refine";
 import { switchRule, triggerRule } from "./rules";
-import { crossingOf, Phase, Rebound, Trend, triggerCount, watchAt, watchCount, Watcher, watcherAt, WatchRow } from "./watch";
+import {
+  crossingOf,
+  Phase,
+  Rebound,
+  Trend,
+  triggerCount,
+  watchAt,
+  watchCount,
+  Watcher,
+  watcherAt,
+  WatchRow,
+} from "./watch";
 
 /**
  * Enclosures of terms that cancel stay too wide in any window. After this many windows in one step,
@@ -49,7 +60,8 @@ function followAll<S extends System>(s: S, watcher: Watcher, lane: i32, which: W
   for (let i = 0; i < watchCount(s); i++) {
     const watch = watchAt(s, i, lane);
     if (i < triggerCount(s)) follow(s, crossingOf(watcher.history, i), watch, watch.get(s, which));
-    else if (has<S>(Feature.Switches)) tightenSlack(s, watcher.history, i, watch, watch.get(s, which));
+    else if (has<S>(Feature.Switches))
+      tightenSlack(s, watcher.history, i, watch, watch.get(s, which));
   }
 }
 
@@ -106,9 +118,13 @@ function examineWindow<S extends System>(s: S, watcher: Watcher, lane: i32): voi
     unresolved = findUnresolved(s, lane);
   if (unresolved >= 0 && width > 8 * watcher.resolution) {
     const excess = watcher.turns - PATIENCE;
-    if (excess < 0 || width > min(COARSEST_WINDOW, f64.EPSILON * <f64>((<u64>1) << min(excess >> 3, 60))))
+    if (
+      excess < 0 ||
+      width > min(COARSEST_WINDOW, f64.EPSILON * <f64>((<u64>1) << min(excess >> 3, 60)))
+    )
       return setWindow(s, watcher, lane, low, low + width / 2);
-    if (!watcher.history.warned) note(s, lane, Note.Unresolved, getRow(s, Row.Start, lane), unresolved);
+    if (!watcher.history.warned)
+      note(s, lane, Note.Unresolved, getRow(s, Row.Start, lane), unresolved);
     watcher.history.warned = true;
   }
 
@@ -166,7 +182,7 @@ export function search<S extends System>(s: S): void {
   const work = <f64>s.shape.watchWork;
   let simultaneous = false;
   for (let phase = Phase.Enclosing; phase <= Phase.Refining; phase++) {
-    for (let pending = true; pending; ) {
+    for (let pending = true; pending;) {
       s.evaluate(phase == Phase.Enclosing ? Task.Enclose : Task.Probe, s.controlPoints, 0);
       pending = false;
       let refining = false,

@@ -8,9 +8,28 @@ import { Note, note } from "../run/log";
 import { Status } from "../run/status";
 import { Feature, has, System } from "../run/system";
 import { findInteraction } from "./interaction";
-import { isBound, isStaircase, levelBeside, naturalLevel, nearestEdge, pin, Progress, publishMode } from "./modes";
+import {
+  isBound,
+  isStaircase,
+  levelBeside,
+  naturalLevel,
+  nearestEdge,
+  pin,
+  Progress,
+  publishMode,
+} from "./modes";
 import { SwitchRule, switchRule } from "./rules";
-import { Mode, modeOf, TINY, triggerCount, Watch, watchAt, watchCount, Watcher, WatchRow } from "./watch";
+import {
+  Mode,
+  modeOf,
+  TINY,
+  triggerCount,
+  Watch,
+  watchAt,
+  watchCount,
+  Watcher,
+  WatchRow,
+} from "./watch";
 
 @inline
 function offsetFromEdge(s: System, rule: SwitchRule, watch: Watch): f64 {
@@ -42,13 +61,23 @@ function takeNaturalLevel(s: System, rule: SwitchRule, mode: Mode, watch: Watch)
  * Goes to one side of the edge, or with 0 onto it. Going back by a little more than rounding is then
  * no crossing. If it does come back without getting clear, that is noise, and the slack grows.
  */
-function takeSide<S extends System>(s: S, rule: SwitchRule, mode: Mode, watch: Watch, side: i32): void {
+function takeSide<S extends System>(
+  s: S,
+  rule: SwitchRule,
+  mode: Mode,
+  watch: Watch,
+  side: i32,
+): void {
   const offset = offsetFromEdge(s, rule, watch),
     edge = nearestEdge(rule, watch.get(s, WatchRow.Argument));
   const doubt = doubtOf(s, rule, watch),
-    noise = min(16 * max(mode.slackBelow, mode.slackAbove) + (s.narrow ? 1e-3 : 1e-6) * doubt, doubt);
+    noise = min(
+      16 * max(mode.slackBelow, mode.slackAbove) + (s.narrow ? 1e-3 : 1e-6) * doubt,
+      doubt,
+    );
   const slack = min(2 * (abs(offset) + TINY) + noise, isStaircase(rule) ? 0.25 : Infinity);
-  mode.level = side || !isStaircase(rule) ? levelBeside(rule, edge, side) : naturalLevel(rule, edge);
+  mode.level =
+    side || !isStaircase(rule) ? levelBeside(rule, edge, side) : naturalLevel(rule, edge);
   const isExact = !side && !offset;
   mode.slackBelow = side >= 0 && !isExact ? slack : 0;
   mode.slackAbove = side <= 0 && !isExact ? slack : 0;
@@ -58,9 +87,19 @@ function takeSide<S extends System>(s: S, rule: SwitchRule, mode: Mode, watch: W
 }
 
 /** Marks a switch on its edge as sliding: by itself if `sliding` is 1, else with another. */
-function slide(s: System, rule: SwitchRule, mode: Mode, watch: Watch, sliding: i32, side: i32): void {
+function slide(
+  s: System,
+  rule: SwitchRule,
+  mode: Mode,
+  watch: Watch,
+  sliding: i32,
+  side: i32,
+): void {
   mode.level = levelBeside(rule, nearestEdge(rule, watch.get(s, WatchRow.Argument)), side);
-  mode.slackBelow = mode.slackAbove = max(abs(offsetFromEdge(s, rule, watch)), max(mode.slackBelow, mode.slackAbove));
+  mode.slackBelow = mode.slackAbove = max(
+    abs(offsetFromEdge(s, rule, watch)),
+    max(mode.slackBelow, mode.slackAbove),
+  );
   mode.sliding = sliding;
 }
 
@@ -89,7 +128,8 @@ function followArgument<S extends System>(s: S, watcher: Watcher, i: i32, watch:
   }
 
   const exit = watch.exitOf(s, watch.get(s, WatchRow.Value));
-  const blurred = abs(offsetFromEdge(s, rule, watch)) <= watcher.blur * abs(watch.get(s, WatchRow.Rate));
+  const blurred =
+    abs(offsetFromEdge(s, rule, watch)) <= watcher.blur * abs(watch.get(s, WatchRow.Rate));
   const onEdge = isOnEdge(s, rule, mode, watch) || (blurred && !mode.sliding);
   if (mode.progress == Progress.Unset || (!onEdge && (mode.sliding || exit))) {
     takeNaturalLevel(s, rule, mode, watch);
@@ -171,7 +211,7 @@ function judgeSliding<S extends System>(s: S, watcher: Watcher, lane: i32, i: i3
 
 /** Another sliding switch, for one whose blend the others leave undetermined. */
 function findRival<S extends System>(s: S, watcher: Watcher, i: i32): i32 {
-  for (let k = watchCount(s); k-- > triggerCount(s); )
+  for (let k = watchCount(s); k-- > triggerCount(s);)
     if (k != i && modeOf(s, watcher.history, k).sliding > 0 && !isBound(switchRule(s, k))) return k;
   return i;
 }
@@ -185,9 +225,11 @@ export function settleModes<S extends System>(s: S, watcher: Watcher, lane: i32)
     end = watchCount(s),
     history = watcher.history;
   let changed = -1;
-  for (let i = first; i < end; i++) if (followArgument(s, watcher, i, watchAt(s, i, lane))) changed = i;
+  for (let i = first; i < end; i++)
+    if (followArgument(s, watcher, i, watchAt(s, i, lane))) changed = i;
   for (let i = first; changed < 0 && i < end; i++)
-    if (modeOf(s, history, i).progress == Progress.OnTrial && judgeSliding(s, watcher, lane, i)) changed = i;
+    if (modeOf(s, history, i).progress == Progress.OnTrial && judgeSliding(s, watcher, lane, i))
+      changed = i;
   for (let i = first; changed < 0 && i < end; i++)
     if (modeOf(s, history, i).sliding > 0 && judgeSliding(s, watcher, lane, i)) changed = i;
   for (let i = first; changed < 0 && i < end; i++) {

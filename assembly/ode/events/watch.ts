@@ -190,7 +190,9 @@ export function watchCount<S extends System>(s: S): i32 {
 @inline
 export function historyBytes(s: System): usize {
   const shape = s.shape;
-  return offsetof<History>() + shape.triggers * offsetof<Crossing>() + shape.switches * offsetof<Mode>();
+  return (
+    offsetof<History>() + shape.triggers * offsetof<Crossing>() + shape.switches * offsetof<Mode>()
+  );
 }
 
 export function layOutWatchers(s: System): void {

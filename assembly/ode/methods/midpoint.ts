@@ -22,7 +22,9 @@ export class MidpointMethod {
 export class Midpoint<T, N, S> extends Solver<T, N, S, MidpointMethod> {
   /** A static extent needs no length. */
   static allocate<T, N, S>(allocator: Allocator, length: i32 = OMITTED): Midpoint<T, N, S> {
-    return changetype<Midpoint<T, N, S>>(allocateSystem<T, N, S, MidpointMethod>(allocator, length));
+    return changetype<Midpoint<T, N, S>>(
+      allocateSystem<T, N, S, MidpointMethod>(allocator, length),
+    );
   }
 }
 

@@ -146,15 +146,18 @@ export function getRow<S extends System>(s: S, index: i32, lane: i32): f64 {
   return load<f64>(row(s, index) + (lane << 3));
 }
 
+@inline
 export function setRow<S extends System>(s: S, index: i32, lane: i32, value: f64): void {
-  const address = row(s, index);
-  if (ASC_FEATURE_SIMD && has<S>(Feature.Members)) {
-    if (s.seatCount == 1) {
-      v128.store(address, f64x2.splat(value));
-      return v128.store(address, f64x2.splat(value), 16);
-    }
+  if (ASC_FEATURE_SIMD && has<S>(Feature.Members) && s.seatCount == 1)
+    fillRow(row(s, index), value);
+  else store<f64>(row(s, index) + (lane << 3), value);
+}
+
+function fillRow(address: usize, value: f64): void {
+  if (ASC_FEATURE_SIMD) {
+    v128.store(address, f64x2.splat(value));
+    v128.store(address, f64x2.splat(value), 16);
   }
-  store<f64>(address + (lane << 3), value);
 }
 
 export function copyLane<S extends System>(s: S, to: usize, from: usize, lane: i32): void {

@@ -2,7 +2,7 @@
 
 import { put } from "../../memory/list";
 import { get } from "./block";
-import { Feature, has, System, take } from "./system";
+import { Feature, has, Header, System, take } from "./system";
 
 /** What an entry says. `index` and `other` are as each describes. */
 export enum Note {
@@ -58,6 +58,8 @@ export class Log {
   /** The entries. The host takes them, and sets `end` back to `start`. */
   start: usize;
   end: usize;
+  /** How many of them are events. The host sets this back too. */
+  events: i32;
   /** Beyond this, there is room only for what one round can add. */
   full: usize;
   /** The member in each lane. */
@@ -69,7 +71,7 @@ const LOG_BYTES = 16_384;
 
 @inline
 export function logOf(s: System): Log {
-  return changetype<Log>(s.log);
+  return changetype<Log>(changetype<usize>(s) + Header.Log);
 }
 
 export function layOutLog<S extends System>(s: S): void {
@@ -101,6 +103,7 @@ export function note<S extends System>(
   const log = logOf(s);
   if (!has<S>(Feature.Members) || !log.hasReader) return 0;
   const entry = changetype<Entry>(log.end);
+  log.events += i32(kind == Note.Event);
   entry.note = kind;
   entry.member = load<i32>(log.members + (lane << 2));
   entry.index = index;

@@ -28,6 +28,8 @@ export class Shape {
   watchWork: i32;
 
   events: i32;
+  /** Some event has set times. */
+  schedules: i32;
   /** The watched functions: first the events' triggers, then the switches. */
   triggers: i32;
   switches: i32;

@@ -68,15 +68,30 @@ export enum Task {
   Count,
 }
 
+/** Where a run's records are, from its System on. Constants fold into the loads that read them. */
+export enum Header {
+  Shape = 128,
+  Settings = 224,
+  Log = 320,
+  Roster = 368,
+  Method = 480,
+  StiffMethod = 576,
+  Bytes = 672,
+}
+
 @unmanaged
 export abstract class System {
-  shape: Shape;
-  settings: Settings;
-  /** The records of log.ts, step/, events/ and drive/, which only those read. */
-  log: usize;
+  @inline get shape(): Shape {
+    return changetype<Shape>(changetype<usize>(this) + Header.Shape);
+  }
+
+  @inline get settings(): Settings {
+    return changetype<Settings>(changetype<usize>(this) + Header.Settings);
+  }
+
+  /** The records of step/ and events/, which only those read. */
   method: usize;
   watches: usize;
-  roster: usize;
 
   // Where the block is; see block.ts.
   frame: usize;

@@ -1,6 +1,7 @@
 function binomial(n: i32, k: i32): f64 {
-  let value: f64 = f64(k >= 0 && k <= n);
-  for (let i = 0; i < k; i++) value = (value * <f64>(n - i)) / <f64>(i + 1);
+  if (k < 0 || k > n) return 0;
+  let value = 1;
+  for (let i = 0; i < min(k, n - k); i++) value = (value * (n - i)) / (i + 1);
   return value;
 }
 

@@ -124,7 +124,10 @@ class AddIncrement {
       const next = add<T, V>(state, increment);
       write<V>(i + bytes * Buffer.Next, next);
       if (compensates)
-        write<V>(i + bytes * Buffer.NextCarry, subtract<T, V>(increment, subtract<T, V>(next, state)));
+        write<V>(
+          i + bytes * Buffer.NextCarry,
+          subtract<T, V>(increment, subtract<T, V>(next, state)),
+        );
     }
   }
 }

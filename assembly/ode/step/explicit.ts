@@ -32,7 +32,8 @@ export function hermiteWeight(method: Method, point: i32, i: i32): f64 {
 @inline
 export function embeddedError<S extends System>(s: S): void {
   const method = methodOf(s);
-  const count = method.stages + i32(has<S>(Feature.Tolerance) && at(method.errorWeights, method.stages) != 0);
+  const count =
+    method.stages + i32(has<S>(Feature.Tolerance) && at(method.errorWeights, method.stages) != 0);
   combine(s, buffer(s, Buffer.Trial), 0, method.errorWeights, count);
 }
 

@@ -12,21 +12,38 @@ import { Method, methodOf } from "./method";
 import { evaluateStage } from "./stages";
 
 @inline
+const MAX_DEGREE = 8;
+@lazy
+const BASIS = memory.data(8 * MAX_DEGREE, 8);
+
+@inline
 export function layOutInterpolant(s: System, method: Method): void {
-  method.controlWeights = take(s, (method.degree * method.slopes) << 3);
+  method.controlWeights = take(s, (method.degree * (method.slopes + 1)) << 3);
   method.sampleWeights = take(s, method.slopes << 3);
   method.sampleTheta = 0;
 }
 
 /** The weights of control point m, from 1. They are worked out on first use. */
+@inline
 function controlWeights<S extends System>(s: S, m: i32): usize {
   const method = methodOf(s),
     slopes = method.slopes,
     table = method.controlWeights;
   // The curve leaves along its first slope, so that weight is never 0.
-  for (let k = at(table, 0) == 0 ? method.degree * slopes : 0; k--; )
-    put(table, k, controlWeight(s, 1 + k / slopes, k % slopes));
+  if (at(table, 0) == 0) fillControlWeights(s);
   return table + (((m - 1) * slopes) << 3);
+}
+
+/** After the weights come the ratios of successive binomial coefficients. */
+function fillControlWeights<S extends System>(s: S): void {
+  const method = methodOf(s),
+    degree = method.degree,
+    slopes = method.slopes;
+  for (let m = 0; m < degree; m++) {
+    for (let i = 0; i < slopes; i++)
+      put(method.controlWeights, m * slopes + i, controlWeight(s, m + 1, i));
+    put(method.controlWeights, degree * slopes + m, <f64>(degree - m) / <f64>(m + 1));
+  }
 }
 
 /** Evaluates the first `count` slopes, as far as the block's try has not. */
@@ -63,12 +80,15 @@ export function weightsAt<S extends System>(s: S, theta: f64): usize {
   method.sampleTheta = theta;
   const degree = method.degree,
     slopes = method.slopes;
-  // Horner's rule in 1 − θ, with `power` as C(degree, m)·θᵐ.
+  // The Bernstein polynomials, from their powers of θ and then of 1 − θ.
   let power: f64 = 1;
-  for (let m = 0; m < degree; m++) {
-    power *= theta * (<f64>(degree - m) / <f64>(m + 1));
-    for (let i = 0; i < slopes; i++)
-      put(weights, i, (m ? at(weights, i) * (1 - theta) : 0) + power * at(table, m * slopes + i));
+  for (let m = 0; m < degree; m++) put(BASIS, m, (power *= theta * at(table, degree * slopes + m)));
+  power = 1;
+  for (let m = degree - 1; m--;) put(BASIS, m, at(BASIS, m) * (power *= 1 - theta));
+  for (let i = 0; i < slopes; i++) {
+    let weight: f64 = 0;
+    for (let m = 0; m < degree; m++) weight += at(BASIS, m) * at(table, m * slopes + i);
+    put(weights, i, weight);
   }
   return weights;
 }

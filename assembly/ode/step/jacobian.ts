@@ -52,7 +52,8 @@ function differenceColumn<S extends System>(s: S, j: i32, mend: bool): void {
   copyBuffers(s, Buffer.Trial, Buffer.State);
   setTime(s, 0);
   // Where there is no derivative, as of sqrt at 0, the secant over the whole step stands for it.
-  for (let lane = 0; lane < seats(s); lane++) perturb(s, j, lane, mend ? 1 : s.narrow ? 3e-4 : 1.5e-8);
+  for (let lane = 0; lane < seats(s); lane++)
+    perturb(s, j, lane, mend ? 1 : s.narrow ? 3e-4 : 1.5e-8);
   evaluateSlope(s, trial, moved);
   for (let lane = 0; lane < seats(s); lane++) {
     const delta =

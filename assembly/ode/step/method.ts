@@ -1,4 +1,4 @@
-import { System } from "../run/system";
+import { Header, System } from "../run/system";
 import { Family } from "./tableau";
 
 /** A tableau as a run uses it. */
@@ -41,6 +41,11 @@ export class Method {
   sampleWeights: usize;
   /** The kind's own memory. */
   workspace: usize;
+}
+
+@inline
+export function methodAt(s: System, place: Header): Method {
+  return changetype<Method>(changetype<usize>(s) + place);
 }
 
 /** The method that the lanes step with now. */

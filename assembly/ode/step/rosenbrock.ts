@@ -138,8 +138,7 @@ export class Rosenbrock<S extends System, L extends LinearSolver> extends Kind<S
     for (let lane = 0; lane < seats(s); lane++) {
       const h = getRow(s, Row.Step, lane);
       if (h == 0) continue;
-      for (let i = 0; i < s.states; i++)
-        put(x, i, h * get(s, f, i, lane) - get(s, trial, i, lane));
+      for (let i = 0; i < s.states; i++) put(x, i, h * get(s, f, i, lane) - get(s, trial, i, lane));
       this.matrixOf(s, lane).solve(x);
       for (let i = 0; i < s.states; i++) {
         // A secant may be far too steep, and would then hide the error that it causes.
@@ -153,7 +152,8 @@ export class Rosenbrock<S extends System, L extends LinearSolver> extends Kind<S
   controlWeight(method: Method, point: i32, i: i32): f64 {
     let weight = at(method.weights, i) * coefficient(1, 0, point, method.degree);
     for (let term = 0; term < method.denseTerms; term++) {
-      weight += at(method.dense, term * method.slopes + i) * coefficient(1 + term, 1, point, method.degree);
+      weight +=
+        at(method.dense, term * method.slopes + i) * coefficient(1 + term, 1, point, method.degree);
     }
     return weight;
   }

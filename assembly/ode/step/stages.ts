@@ -14,7 +14,10 @@ class StageTime {
   @inline at<V, S>(s: S, i: usize, node: f64): void {
     let time = read<V>(row(s, node == 1 ? Row.End : Row.Start) + i);
     if (node != 0 && node != 1)
-      time = add<f64, V>(time, multiply<f64, V>(splat<f64, V>(node), read<V>(row(s, Row.Step) + i)));
+      time = add<f64, V>(
+        time,
+        multiply<f64, V>(splat<f64, V>(node), read<V>(row(s, Row.Step) + i)),
+      );
     write<V>(row(s, Row.Time) + i, time);
   }
 }
@@ -44,7 +47,7 @@ export function locateStage<S extends System>(s: S, stage: i32): usize {
     input = buffer(s, Buffer.Trial);
     node = at(coefficients, 0);
   }
-  if (!has<S>(Feature.Members) || s.shape.readsTime) setTime(s, node);
+  if (!has<S>(Feature.Members) || s.shape.readsTime) overLanes<StageTime, S>(s, node);
   return input;
 }
 

@@ -6,11 +6,11 @@ import { begin, drive } from "../drive/driver";
 import { Series } from "../drive/inputs";
 import { memberAt, rosterOf } from "../drive/lane";
 import { setState } from "../drive/members";
-import { applySettings, headerBytes, layOut, open } from "../drive/set-up";
+import { applySettings, layOut } from "../drive/set-up";
 import { setDefaults } from "../run/settings";
 import { Shape } from "../run/shape";
 import { Status } from "../run/status";
-import { Feature, has, System, Task } from "../run/system";
+import { Feature, has, Header, System, Task } from "../run/system";
 import { setMemberTime } from "./entries";
 
 @unmanaged
@@ -46,7 +46,7 @@ export class BuiltSystem<M> extends System {
 
 /** Sets a solver up at `address`, whose header is zero, and returns its size. */
 function setUp<S>(address: usize, members: i32, measures: bool): f64 {
-  const s = open<S>(address),
+  const s = changetype<S>(address),
     model = s.model,
     roster = rosterOf(s);
   memory.copy(changetype<usize>(s.shape), model.shape, offsetof<Shape>());
@@ -58,14 +58,14 @@ function setUp<S>(address: usize, members: i32, measures: bool): f64 {
   setDefaults(s.settings, s.narrow, has<S>(Feature.Tolerance));
   roster.capacity = roster.members = members;
   roster.quota = Infinity;
-  roster.series = address + headerBytes<S>();
-  const header = headerBytes<S>() + s.shape.inputs * offsetof<Series>();
+  roster.series = address + Header.Bytes;
+  const header = Header.Bytes + s.shape.inputs * offsetof<Series>();
   return <f64>header + layOut(s, measures ? 0 : address + header);
 }
 
 /** The bytes for `members`, or 0 if they cannot be addressed. */
 export function solverBytes<S>(members: i32): usize {
-  const bytes = members > 0 ? setUp<S>(memory.data(1024, 16), members, true) : 0;
+  const bytes = members > 0 ? setUp<S>(memory.data(Header.Bytes, 16), members, true) : 0;
   return bytes < <f64>i32.MAX_VALUE ? <usize>bytes : 0;
 }
 
@@ -93,7 +93,14 @@ export function setTimeAndStep<S>(s: S, t: f64, dt: f64): void {
   }
 }
 
-export function setInput<S>(s: S, input: i32, times: usize, values: usize, length: i32, linear: bool): bool {
+export function setInput<S>(
+  s: S,
+  input: i32,
+  times: usize,
+  values: usize,
+  length: i32,
+  linear: bool,
+): bool {
   if (<u32>input >= <u32>s.shape.inputs || length < 1) return false;
   for (let i = 1; i < length; i++) if (!(at(times, i) > at(times, i - 1))) return false;
   const series = recordAt<Series>(rosterOf(s).series, input);

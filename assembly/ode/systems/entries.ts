@@ -4,19 +4,17 @@ import { memberAt } from "../drive/lane";
 import { historyOf } from "../drive/members";
 import { disturb } from "../events/crossings";
 import { watches } from "../events/watch";
-import { System } from "../run/system";
-import { open } from "../drive/set-up";
+import { Header, System } from "../run/system";
 import { readMethod } from "../step/kinds";
-import { Method, methodOf } from "../step/method";
+import { Method, methodAt } from "../step/method";
 import { TableauHeader } from "../step/tableau";
 
-/** What a tableau's kind makes of it, for a system of one state. The next call overwrites it. */
+/** What a tableau's kind makes of it. The next call overwrites it. */
 export function describeTableau<S extends System>(tableau: TableauHeader): Method {
-  const address = memory.data(1024, 16);
-  memory.fill(address, 0, 1024);
-  const s = open<S>(address);
-  readMethod(s, methodOf(s), tableau);
-  return methodOf(s);
+  const s = changetype<S>(memory.data(Header.Bytes, 16));
+  memory.fill(changetype<usize>(s), 0, Header.Bytes);
+  readMethod(s, methodAt(s, Header.Method), tableau);
+  return methodAt(s, Header.Method);
 }
 
 /** Moves a member to another time, where its events start afresh. */

@@ -6,11 +6,11 @@ import { fail, Fault } from "../../fault";
 import { alignUp, Allocator } from "../../memory/allocator";
 import { begin, drive } from "../drive/driver";
 import { memberAt, rosterOf } from "../drive/lane";
-import { applySettings, headerBytes, layOut, open } from "../drive/set-up";
+import { applySettings, layOut } from "../drive/set-up";
 import { getRow, Row } from "../run/block";
 import { Control, MAX_STATES, setDefaults } from "../run/settings";
 import { Status } from "../run/status";
-import { Feature, has, System, Task } from "../run/system";
+import { Feature, has, Header, System, Task } from "../run/system";
 import { MAX_IMPLICIT_STATES } from "../step/jacobian";
 
 /** Up to here, scalar code is as fast as vectors and much smaller. */
@@ -95,20 +95,27 @@ export class StaticSystem<T, N, S, M> extends System {
 }
 
 @inline
-export function allocateSystem<T, N, S, M>(allocator: Allocator, length: i32): StaticSystem<T, N, S, M> {
+export function allocateSystem<T, N, S, M>(
+  allocator: Allocator,
+  length: i32,
+): StaticSystem<T, N, S, M> {
   if (changetype<Extents<N>>(0).halo(0)) ERROR("the extent of a solver cannot have a halo");
   const paired = has<M>(Feature.Verlet);
   const input = Vector.over<T, N>(allocator, 0, length);
   const n = input.size;
-  if (n < 1 || n > (has<M>(Feature.Rosenbrock) ? MAX_IMPLICIT_STATES : MAX_STATES) || (paired && n & 1))
+  if (
+    n < 1 ||
+    n > (has<M>(Feature.Rosenbrock) ? MAX_IMPLICIT_STATES : MAX_STATES) ||
+    (paired && n & 1)
+  )
     fail(Fault.InvalidSize, n);
 
   // The first turn only measures.
-  const header = headerBytes<StaticSystem<T, N, S, M>>(),
+  const header: usize = Header.Bytes,
     positions = paired ? alignUp(n) : 0;
-  let address = memory.data(1024, 16);
+  let address = memory.data(Header.Bytes, 16);
   for (let base: usize = 0; ; base = address + header + positions) {
-    const s = open<StaticSystem<T, N, S, M>>(address);
+    const s = changetype<StaticSystem<T, N, S, M>>(address);
     s.shape.states = n;
     s.settings.tableau = changetype<usize>(changetype<M>(0).tableau);
     setDefaults(s.settings, s.narrow, has<M>(Feature.Tolerance));

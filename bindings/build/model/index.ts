@@ -36,7 +36,10 @@ export async function fromModel(
     throw new ArgumentError("build: asBind applies to AssemblyScript; a model's own .js binds it");
   if (typeof method !== "string") reject("build: method", "a method's name", method);
   const system = readModel(path);
-  const scheme = checkScheme("build", system, system.stateNames.size, { method, dtype } as SolverOptions);
+  const scheme = checkScheme("build", system, system.stateNames.size, {
+    method,
+    dtype,
+  } as SolverOptions);
 
   const printed = printModule(system, scheme, simd);
   const { wasm, description } = await compile({
@@ -99,7 +102,12 @@ function readModel(path: string): ModelSystem {
   }
 }
 
-function factsOf(system: ModelSystem, { method, stiffMethod, control, narrow }: Scheme, { plans }: Printed, simd: boolean): Facts {
+function factsOf(
+  system: ModelSystem,
+  { method, stiffMethod, control, narrow }: Scheme,
+  { plans }: Printed,
+  simd: boolean,
+): Facts {
   const { stateNames, paramNames, inputNames, state, params, inputs } = system.equations;
   const { triggers, mayStop, readsDt } = system;
   return {
@@ -107,7 +115,11 @@ function factsOf(system: ModelSystem, { method, stiffMethod, control, narrow }: 
     params: [...paramNames.keys()],
     inputs: [...inputNames.keys()],
     defaults: [...state, ...params].map((value) => (Object.is(value, -0) ? "-0" : String(value))),
-    series: inputs.map(({ t, values, interpolate }) => ({ t: [...t], values: [...values], interpolate })),
+    series: inputs.map(({ t, values, interpolate }) => ({
+      t: [...t],
+      values: [...values],
+      interpolate,
+    })),
     triggers,
     mayStop,
     readsDt,

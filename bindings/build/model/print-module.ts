@@ -21,7 +21,8 @@ export interface Printed {
 }
 
 const classOf = ({ name }: Method): string => `${name[0].toUpperCase()}${name.slice(1)}Method`;
-const tableauOf = (method?: Method): string => (method ? `changetype<usize>(changetype<${classOf(method)}>(0).tableau)` : "0");
+const tableauOf = (method?: Method): string =>
+  method ? `changetype<usize>(changetype<${classOf(method)}>(0).tableau)` : "0";
 
 export function printModule(system: ModelSystem, scheme: Scheme, simd: boolean): Printed {
   const { method, stiffMethod, narrow } = scheme;
@@ -31,10 +32,20 @@ export function printModule(system: ModelSystem, scheme: Scheme, simd: boolean):
   const schemes = plan.locates ? [scheme, { ...scheme, locate: false }] : [scheme];
   const { functions, dispatch, fused } = printTasks(system, schemes, simd);
   const plans = schemes.map((each): PlanFacts => {
-    const { shape, rules, positions, warnings, labels } = system.describe(each, COMPILED_ROW, fused && each === scheme);
+    const { shape, rules, positions, warnings, labels } = system.describe(
+      each,
+      COMPILED_ROW,
+      fused && each === scheme,
+    );
     const words = Array.from(shape);
     if (!simd) words[Shape.lanes / 4] = 1;
-    return { shape: words, rules: Array.from(rules), positions: Array.from(positions), warnings, labels: labels() };
+    return {
+      shape: words,
+      rules: Array.from(rules),
+      positions: Array.from(positions),
+      warnings,
+      labels: labels(),
+    };
   });
 
   const methods = stiffMethod ? [method, stiffMethod] : [method];
@@ -58,7 +69,7 @@ export function printModule(system: ModelSystem, scheme: Scheme, simd: boolean):
 import * as heap from "gridstep/assembly/memory/heap";
 import { abandon, begin, drive } from "gridstep/assembly/ode/drive/driver";
 import { memberAt, rosterOf } from "gridstep/assembly/ode/drive/lane";
-import { headerBytes, layOut, open } from "gridstep/assembly/ode/drive/set-up";
+import { layOut } from "gridstep/assembly/ode/drive/set-up";
 ${methods.map((each) => `import { ${classOf(each)} } from "gridstep/assembly/ode/methods/${each.name}";`).join("\n")}
 import { Status } from "gridstep/assembly/ode/run/status";
 import { Task } from "gridstep/assembly/ode/run/system";
@@ -100,8 +111,6 @@ const bindingsInterface = (stiffMethod?: Method): string => `
 export { allocate, heapUsage, release } from "gridstep/assembly/memory/heap";
 export function tableauOf(id: i32): usize { return ${stiffMethod ? `id == ${MethodId.Rodas5p} ? ${tableauOf(stiffMethod)} : ` : ""}changetype<Model>(0).tableau; }
 export function describeMethod(tableau: usize): usize { return changetype<usize>(describeTableau<Solver>(changetype<TableauHeader>(tableau))); }
-export function runHeaderBytes(): usize { return headerBytes<Solver>(); }
-export function openRun(s: usize): void { open<Solver>(s); }
 export function layOutRun(s: usize, base: usize): f64 { return layOut(changetype<Solver>(s), base); }
 export function beginRun(s: usize): void { begin(changetype<Solver>(s)); }
 export function driveRun(s: usize): i32 { return drive(changetype<Solver>(s)); }
@@ -110,7 +119,8 @@ export function moveMember(s: usize, member: i32, t: f64): void { setMemberTime(
 export function disturbTrigger(s: usize, member: i32, trigger: i32): void { disturbMember(changetype<Solver>(s), member, trigger); }
 `;
 
-export const isForBindings = (name: string): boolean => RegExp(`export (function ${name}\\(|\\{[^}]*\\b${name}\\b)`).test(bindingsInterface());
+export const isForBindings = (name: string): boolean =>
+  RegExp(`export (function ${name}\\(|\\{[^}]*\\b${name}\\b)`).test(bindingsInterface());
 
 const cInterface = (float: string, adaptive: boolean, hasInputs: boolean): string => `
 /** Memory inside the module, 16-byte aligned, or 0 if there is none. */

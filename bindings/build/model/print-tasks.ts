@@ -58,19 +58,29 @@ export function printTasks(
     const plan = system.planFor(scheme.locate);
     const only = schemes.length > 1 ? ` && s.shape.locates == ${+plan.locates}` : "";
     const lowering = (): Lowering => loweringFor(plan, scheme.narrow, SINGLE_ROW);
-    const portable = (task: Task, program: Program): void => add(`task == ${task}${only}`, program, +simd, anyLayout(lowering()));
+    const portable = (task: Task, program: Program): void =>
+      add(`task == ${task}${only}`, program, +simd, anyLayout(lowering()));
     if (scheme === schemes[0]) {
       // A block's quiet steps are the hot loop of an ensemble, so they get their own copy, interleaved.
-      for (const [task, program, vectors] of simd ? fusedPrograms(plan, scheme, COMPILED_ROW) : []) {
+      for (const [task, program, vectors] of simd
+        ? fusedPrograms(plan, scheme, COMPILED_ROW)
+        : []) {
         if (vectors > 1)
-          add(`task == ${task} && s.seatCount > 1`, program, vectors, ({ bank, offset }) => [bankNames[bank as Bank], offset]);
+          add(`task == ${task} && s.seatCount > 1`, program, vectors, ({ bank, offset }) => [
+            bankNames[bank as Bank],
+            offset,
+          ]);
       }
       for (const [task, program] of fusedPrograms(plan, scheme, SINGLE_ROW)) {
         portable(task, program);
         fused = true;
       }
     }
-    const tasks = [...tasksOf(plan), ...kindTasks(scheme), ...(scheme.method.embedded ? [Task.Noise] : [])];
+    const tasks = [
+      ...tasksOf(plan),
+      ...kindTasks(scheme),
+      ...(scheme.method.embedded ? [Task.Noise] : []),
+    ];
     for (const task of tasks) portable(task, lowering().program(task, scheme.method.degree));
   }
   return { functions, dispatch, fused };

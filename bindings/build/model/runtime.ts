@@ -57,7 +57,14 @@ function system(): System {
       const shape = [...plan.shape];
       if (members <= 2) shape[Shape.lanes / 4] = singleLanes;
       if (control !== $facts.control) shape[Shape.fused / 4] = 0;
-      return { ...plan, shape, warnings: locate || plan.positions.length ? plan.warnings : [], labels: () => plan.labels, compiled: true, bytes: 0 };
+      return {
+        ...plan,
+        shape,
+        warnings: locate || plan.positions.length ? plan.warnings : [],
+        labels: () => plan.labels,
+        compiled: true,
+        bytes: 0,
+      };
     },
   });
 }
