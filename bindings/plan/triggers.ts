@@ -35,6 +35,11 @@ export const mayBeUndefined = (frame: Frame, root: Node): boolean =>
         frame.moves(args[0]),
   );
 
+const hasPoles = (frame: Frame, root: Node): boolean =>
+  walk([root]).some(
+    ({ op, args }) => (op === Op.Tan || op === Op.Divide) && frame.moves(args.at(-1)!),
+  );
+
 /** `slopes` are the states' rates, for the direction of an equality. */
 export function findTriggers(
   frame: Frame,
@@ -44,7 +49,7 @@ export function findTriggers(
   maps: MonotonicMaps,
 ): Trigger[] {
   if (!when) return [];
-  const { graph, of, subtract, multiply, less, equal, differ, all } = frame.algebra;
+  const { graph, of, subtract, multiply, abs, less, atMost, equal, differ, all } = frame.algebra;
   const conditions = findConditions(when);
   if (!conditions.has(when))
     return [{ event, kind: TriggerKind.Expression, direction, value: when, smooth: when }];
@@ -69,24 +74,35 @@ export function findTriggers(
       `model: events[${event}].when has ${equalities.length} equalities; the limit is ${MAX_EQUALITIES}`,
     );
 
-  const assuming = (truth: (equality: Node) => number | undefined): Node =>
+  const assuming = (truth: (equality: Node) => Node | undefined): Node =>
     simplify(frame, when, (node) => (equalities.includes(node) ? truth(node) : undefined));
+  const rateOf = (term: Node): Node => {
+    const seeds = new Map([
+      ...frame.timeRates(),
+      ...frame.states.map((leaf, i): [Node, Node] => [leaf, slopes[i]]),
+    ]);
+    const rate = differentiate(graph, walk([term]), seeds).get(term) ?? of(0);
+    return multiply(rate, frame.row(Row.Direction));
+  };
+  // At one equality's crossing, another holds if only the rounding of time sets the two apart.
+  const holdingNow = new Map(
+    (equalities.length > 1 ? equalities : []).map((equality) => {
+      const [value, ...guards] = unwrap(frame, equality.args[0], equality.args[1]);
+      const blur = multiply(multiply(rateOf(value), frame.row(Row.Start)), 16 * Number.EPSILON);
+      return [equality, all(atMost(abs(value), abs(blur)), ...guards)];
+    }),
+  );
   const triggers = equalities.flatMap((equality): Trigger[] => {
-    const [holds, fails] = [1, 0].map((truth) =>
-      assuming((other) => (other === equality ? truth : undefined)),
-    );
+    const holds = assuming((other) => (other === equality ? of(1) : holdingNow.get(other)));
+    const fails = assuming((other) => (other === equality ? of(0) : undefined));
     if (holds.op === Leaf.Constant && !holds.value) return [];
     const [value, ...guards] = unwrap(frame, equality.args[0], equality.args[1]);
     const gap = subtract(equality.args[0], equality.args[1]);
     // Unwrapping loses which way the two sides pass each other.
-    if (direction && value !== gap) {
-      const seeds = new Map([
-        ...frame.timeRates(),
-        ...frame.states.map((leaf, i): [Node, Node] => [leaf, slopes[i]]),
-      ]);
-      const rate = differentiate(graph, walk([gap]), seeds).get(gap)!;
-      guards.push(less(0, multiply(multiply(rate, direction), frame.row(Row.Direction))));
-    }
+    if (direction && value !== gap) guards.push(less(0, multiply(rateOf(gap), direction)));
+    // Past a root a function moves away from zero; past a pole it comes back.
+    if (hasPoles(frame, value))
+      guards.push(less(abs(value), Infinity), equal(less(multiply(value, rateOf(value)), 0), 0));
     const guard = all(differ(holds, 0), equal(fails, 0), ...guards);
     return [
       {
@@ -100,7 +116,7 @@ export function findTriggers(
     ];
   });
 
-  const rest = equalities.length ? assuming(() => 0) : when;
+  const rest = equalities.length ? assuming(() => of(0)) : when;
   if (equalities.length && rest.op === Leaf.Constant) return triggers;
   const condition = findConditions(rest).has(rest) ? rest : differ(rest, 0);
   const [value, smooth] = [maps, undefined].map((careful) => marginOf(frame, condition, careful));
@@ -108,15 +124,15 @@ export function findTriggers(
 }
 
 /** A condition with some of its parts known, and what that decides taken out. */
-function simplify(frame: Frame, root: Node, truthOf: (node: Node) => number | undefined): Node {
-  const { graph, of } = frame.algebra;
+function simplify(frame: Frame, root: Node, truthOf: (node: Node) => Node | undefined): Node {
+  const { graph } = frame.algebra;
   const conditions = findConditions(root);
   const known = new Map<Node, Node>();
   for (const node of conditions) {
     const truth = truthOf(node);
     const args = substitute(graph, node.args, (below) => known.get(below));
     const fixed = args.findIndex(({ op }) => op === Leaf.Constant);
-    let result = truth === undefined ? graph.apply(node.op as Op, ...args) : of(truth);
+    let result = truth ?? graph.apply(node.op as Op, ...args);
     if (fixed >= 0 && (node.op === Op.Multiply || node.op === Op.Max))
       result = !args[fixed].value === (node.op === Op.Multiply) ? args[fixed] : args[1 - fixed];
     known.set(node, result);

@@ -144,8 +144,10 @@ export class Window {
     const [inner, map] = this.maps.get(node) ?? [];
     if (inner && map) {
       const range = this.ranges.get(inner)!;
+      // Outside its domain a comparison is false, which the enclosure within the domain cannot show.
+      const atEnd = range.breaks ? this.valuesAt([node], true) : [];
       return {
-        low: map(range.low),
+        low: hullOf(algebra, [map(range.low), ...atEnd]).low,
         high: map(range.high),
         breaks: range.breaks,
         occurrences: range.occurrences,

@@ -5,7 +5,7 @@ import { pathToFileURL } from "node:url";
 import * as core from "gridstep";
 import { beforeAll, describe, expect, test } from "vitest";
 import { build } from "../../dist/build.js";
-import { ballSpec, lorenzSpec, pendulumSpec } from "../ode/models.js";
+import { ballSpec, lorenzSpec, pendulumSpec, plantSpec } from "../ode/models.js";
 import { root, run, scratchFolder } from "../support/packed.js";
 import { describeIfAvailable } from "../support/reference.js";
 
@@ -19,7 +19,7 @@ async function built(name, spec, options) {
 }
 
 const everyFunction =
-  "abs sqrt cbrt exp log log10 sin cos tan asin acos atan sinh cosh tanh floor ceil sign"
+  "abs sqrt cbrt exp log log10 sin cos tan asin acos atan sinh cosh tanh floor ceil sign round expm1 log1p"
     .split(" ")
     .map((f) => `${f}(0.5 + 0.3*sin(angle))`)
     .concat(
@@ -56,6 +56,9 @@ const cases = [
   ],
   ["vern7", busy, "e", { method: "vern7" }, [{}, { inputs: { wind: { t: [0.2], values: [1] } } }]],
   ["rodas5p", busy, "e", { method: "rodas5p", dtype: "float32" }, [{}]],
+  ["auto", plantSpec, "gain", { method: "auto" }, [{}, { atol: 1e-8 }]],
+  ["tsit5", plantSpec, "gain", { method: "tsit5", dtype: "float32" }, [{}, { locate: false }]],
+  ["heun", plantSpec, "gain", { method: "heun" }, [{ dt: 0.0005 }]],
   ["verlet", ballSpec, "e", { method: "verlet" }, [{ dt: 0.01 }]],
 ];
 

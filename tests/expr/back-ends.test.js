@@ -40,7 +40,7 @@ test("float64 terms are rounded only where they meet float32", () => {
 });
 
 test.each([
-  ..."abs sqrt cbrt exp log log10 sin cos tan asin acos atan sinh cosh tanh floor sign"
+  ..."abs sqrt cbrt exp log log10 sin cos tan asin acos atan sinh cosh tanh floor sign round expm1 log1p"
     .split(" ")
     .map((f) => `${f}(x*x)`),
   ..."atan2 pow min max hypot".split(" ").flatMap((f) => [`${f}(x, 0.3)`, `${f}(0.9, x)`]),

@@ -26,6 +26,14 @@ const swing = {
   equations: { x: "v", v: "-sin(x) - 0.5*v + drive*cos(2/3*t) + push*exp(-x^2)" },
 };
 
+const block = {
+  state: { x: 0, v: 0, sensor: 0 },
+  params: { grip: 0.5 },
+  equations: { x: "v", v: "sin(t) - grip*sign(v)", sensor: "1e4*(x - sensor) + (t % 5 < 0.1)" },
+  bounds: { x: { max: 2 } },
+  events: [{ at: 1, every: 3, set: { x: "x/2" } }],
+};
+
 function results(dtype) {
   const rng = g.random(7);
   const [x, y] = [0, 1].map(() => rng.normal([67, 67]).astype(dtype));
@@ -60,6 +68,12 @@ function results(dtype) {
       ),
     );
   }
+  const sliding = g.ensemble(g.model(block), {
+    dtype,
+    span: [0, 20],
+    params: { grip: g.linspace(0.1, 1, 19) },
+  });
+  found.switching = hash(...Object.values(sliding.final));
   return found;
 }
 

@@ -21,6 +21,7 @@ import {
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
+import { plantSpec } from "../ode/models.js";
 import { anyTriplets, FORMATS, plainTriplets } from "../sparse/samples.js";
 import { describeWithPython, expectRefusal, runPython, temporaryFolder } from "./support.js";
 
@@ -124,6 +125,25 @@ describe("a stepper continues with the same bits", () => {
     });
     expect(found).toEqual(expected);
   });
+
+  test.each([
+    {},
+    { dtype: "float32", params: { gain: [3, 4, 5] } },
+    { method: "rk4", dt: 0.0005, dtype: "float32" },
+  ])("while it slides, rests on a bound, is stiff or is due: %j", (options) => {
+    const plant = model(plantSpec);
+    const original = stepper(plant, options);
+    for (let frame = 0; frame < 10; frame++) {
+      const restored = load(save(original));
+      const [expected, found] = [original, restored].map((each) => {
+        each.advanceBy(0.2);
+        return [each.t, each.dt, each.state, each.stats, each.events, each.warnings];
+      });
+      expect(found).toEqual(expected);
+      restored.dispose();
+    }
+    original.dispose();
+  });
 });
 
 // These files were written by the first release. Never write them again.
@@ -182,7 +202,7 @@ describe("files of version 1 still load", () => {
 test("files that are newer, foreign or inconsistent are refused", () => {
   const data = readNpz(save(zeros([4]))).data;
   const forged = (json) => () => load(writeNpz({ gridstep: Buffer.from(json), data }));
-  expectRefusal(forged('{"version":2,"kind":"array"}'), FormatError, /version 2.*newer/);
+  expectRefusal(forged('{"version":3,"kind":"array"}'), FormatError, /version 3.*newer/);
   expectRefusal(forged('{"version":1,"kind":"tensor"}'), FormatError, /kind "tensor"/);
   expectRefusal(forged('{"version":1,"kind":"array","halo":[3]}'), FormatError, /inconsistent/);
   expectRefusal(

@@ -53,3 +53,23 @@ export function thrownBy(body) {
   }
   throw new Error("nothing was thrown");
 }
+
+/** Has every kind of switch at once: sliding, a gate, a narrow bump, a bound, a schedule, an equality. */
+export const plantSpec = {
+  state: { T: 0, energy: 0, sensor: 0, level: 0.2, dose: 0, laps: 0 },
+  params: { gain: 4 },
+  define: { heat: "T < 1 + 0.1*sin(3*t) ? gain : 0" },
+  equations: {
+    T: "heat - T + 20*exp(-((t - 1.5)/0.004)^2)",
+    energy: "heat",
+    sensor: "(t > 1 ? 2500 : 5)*(T - sensor)",
+    level: "t % 0.8 < 0.4 ? 2 : -3",
+    dose: "-dose",
+    laps: "0",
+  },
+  bounds: { level: { min: 0, max: "gain/8" } },
+  events: [
+    { at: 0, every: "gain/10", set: { dose: "dose + 1" } },
+    { when: "energy % 0.5 == 0.25", set: { laps: "laps + 1" } },
+  ],
+};

@@ -8,7 +8,7 @@ import { model as sourceModel } from "gridstep";
 import { ensemble, model } from "../../dist/index.js";
 import { createPool } from "../../dist/pool-node.js";
 import { root, run } from "../support/packed.js";
-import { ballSpec, lorenzSpec } from "./models.js";
+import { ballSpec, lorenzSpec, plantSpec } from "./models.js";
 
 const pool = createPool({ threads: 2 });
 afterAll(() => pool.close());
@@ -49,6 +49,8 @@ test.each([1, 2, 3])("%d threads give the bits of ensemble", async (threads) => 
         maxSteps: Infinity,
       },
     ],
+    [model(plantSpec), { span: [0, 2], params: { gain: rho.slice(0, 90).map((r) => r / 5) } }],
+    [model(plantSpec), { span: [0, 2], state: { level: [0, 9] }, params: { gain: [-1, 4] } }],
     [lorenz, { span: [0, 1], atol: { x: 1e-3 } }],
     [lorenz, { span: [0, 1], params: { rho: [] } }],
   ];

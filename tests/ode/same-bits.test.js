@@ -10,9 +10,11 @@ import {
   interpreted,
   lorenzSpec,
   pendulumSpec,
+  plantSpec,
 } from "./models.js";
 
 const schemes = [
+  { method: "auto" },
   ...adaptiveMethods.map((method) => ({ method })),
   ...[...fixedMethods, "verlet"].map((method) => ({ method, dt: 0.003 })),
   { method: "tsit5", adaptive: false, dt: 0.01 },
@@ -49,9 +51,11 @@ test.each(cases)("a member has the bits of a lone solve on both back ends: %j", 
     [pendulumSpec, "drive"],
     [heated, "drive"],
     [ballSpec, "e"],
+    // Fixed steps of this size are unstable on it.
+    ...(scheme.dt ? [] : [[plantSpec, "gain"]]),
   ]) {
     const [compiled, slow] = bothBackEnds(spec);
-    const values = Array.from({ length: 37 }, (_, i) => 0.7 + i / 150);
+    const values = Array.from({ length: 37 }, (_, i) => (spec === plantSpec ? 3 : 0.7) + i / 150);
     const options = { ...scheme, span: [0, 2], saveAt: 0.37 };
     const sweeps = [compiled, slow].map((m) =>
       ensemble(m, { ...options, params: { [name]: values } }),

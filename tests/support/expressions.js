@@ -1,7 +1,7 @@
 import fc from "fast-check";
 
 const unary =
-  "abs sign sqrt cbrt exp log ln log10 sin cos tan asin acos atan sinh cosh tanh floor ceil".split(
+  "abs sign sqrt cbrt exp log ln log10 sin cos tan asin acos atan sinh cosh tanh floor ceil round expm1 log1p".split(
     " ",
   );
 const binary = "atan2 pow min max hypot".split(" ");
@@ -23,7 +23,7 @@ export const expressionsOver = (...names) =>
         form(binary, 2, (f, a, b) => `${f}(${a}, ${b})`),
         form(["-", "!"], 1, (op, a) => `(${op}${a})`),
         form(["?"], 3, (_, c, a, b) => `(${c} ? ${a} : ${b})`),
-        form(["clamp"], 3, (f, a, b, c) => `${f}(${a}, ${b}, ${c})`),
+        form(["clamp", "lerp"], 3, (f, a, b, c) => `${f}(${a}, ${b}, ${c})`),
       ),
     };
   }).expression;

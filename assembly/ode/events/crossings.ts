@@ -75,6 +75,7 @@ export function recover<S extends System>(
   s: S,
   crossing: Crossing,
   watch: Watch,
+  kind: TriggerKind,
   t: f64,
   stopped: bool,
 ): bool {
@@ -90,7 +91,9 @@ export function recover<S extends System>(
   else if (stopped && g * side <= 0) crossing.rebound = Rebound.Undecided;
   else crossing.rebound = onward < 0 ? Rebound.Yes : Rebound.No;
   const stays = crossing.rebound == Rebound.Yes || g * side > 0;
-  takeSide(s, crossing, watch, stays ? side : -side, g);
+  // An equality that holds exactly may only be touching, and then its leaving is no second crossing.
+  const holds = kind == TriggerKind.Equality && g == 0 && crossing.rebound == Rebound.No;
+  takeSide(s, crossing, watch, stays ? side : holds ? 0 : -side, g);
 
   const hops =
     crossing.rebound == Rebound.Yes &&

@@ -34,6 +34,19 @@ async function askShard(service, body, retries = 1) {
   return answer;
 }
 
+/** Each warning once. Of the members that failed for one reason, the first one's cause is told. */
+function mergeWarnings(shards, starts) {
+  const merged = new Map();
+  shards.forEach(({ warnings }, i) => {
+    for (const { code, message } of warnings) {
+      const renumbered = message.replace(/^member (\d+)/, (_, n) => `member ${+n + starts[i]}`);
+      const key = message.startsWith("member ") ? code : message;
+      if (!merged.has(key)) merged.set(key, { code, message: renumbered });
+    }
+  });
+  return [...merged.values()];
+}
+
 export async function sharded({ model, options }, service) {
   const members = membersOf(options);
   if (members > MAX_SHARDS * MEMBERS_PER_SHARD) {
@@ -85,5 +98,6 @@ export async function sharded({ model, options }, service) {
     stats: mapValues(shards[0].stats, total),
     events: renumbered("events"),
     failures: renumbered("failures"),
+    warnings: mergeWarnings(shards, starts),
   };
 }
