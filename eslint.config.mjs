@@ -2,6 +2,7 @@ import js from "@eslint/js";
 import { defineConfig, globalIgnores } from "eslint/config";
 import globals from "globals";
 import ts from "typescript-eslint";
+import imports from "./scripts/eslint-imports.mjs";
 
 const assemblyFiles = ["assembly/**/*.ts", "**/*.as.ts"];
 
@@ -13,26 +14,55 @@ const blankDecorators = {
   postprocess: (messages) => messages.flat(),
 };
 
-// Each folder of bindings/ may import itself, generated/ and the folders before it.
-const layers = ["runtime", "expr", "array", "sparse", "ode", "autograd", "io"];
-const hostFolders = ["node", "pool", "build", "cli", "as-bind"];
-const oneWayImports = layers.map((layer, index) => ({
-  files: [`bindings/${layer}/**`],
-  rules: {
-    "no-restricted-imports": [
-      "error",
-      {
-        patterns: [
-          { regex: "^node:", message: "The root import runs on every host." },
-          {
-            regex: `^(\\.\\./)+(${[...layers.slice(index + 1), ...hostFolders].join("|")})/`,
-            message: `Imports point one way: ${layers.join(" ← ")}.`,
-          },
-        ],
-      },
-    ],
+// Each folder may import itself and the folders before it. Those not named come last: node, pool,
+// build, cli and as-bind in bindings/, and the index files.
+const bindingLayers = [
+  "runtime",
+  "expr",
+  "codegen",
+  "array",
+  "sparse",
+  "model",
+  "plan",
+  "solve",
+  "autograd",
+  "io",
+];
+const solverLayers = ["run", "step", "control", "events", "drive", "systems", "methods"];
+
+const importGraph = [
+  {
+    files: ["bindings/**/*.ts", "assembly/**/*.ts"],
+    plugins: { imports },
+    rules: {
+      "imports/no-circle": "error",
+      "imports/one-way": [
+        "error",
+        // generated/ is not linted, so it may import runtime/; circles through it are still found.
+        { base: "bindings", layers: ["generated", ...bindingLayers] },
+        { base: "assembly/ode", layers: solverLayers },
+      ],
+    },
   },
-}));
+  {
+    files: ["assembly/linear/**/*.ts"],
+    rules: {
+      "no-restricted-imports": [
+        "error",
+        { patterns: [{ regex: "(^|/)ode(/|$)", message: "Linear solvers know nothing of ODEs." }] },
+      ],
+    },
+  },
+  {
+    files: bindingLayers.map((layer) => `bindings/${layer}/**/*.ts`),
+    rules: {
+      "no-restricted-imports": [
+        "error",
+        { patterns: [{ regex: "^node:", message: "The root import runs on every host." }] },
+      ],
+    },
+  },
+];
 
 export default defineConfig(
   globalIgnores(["**/dist/", "build/", "**/out/", "bindings/generated/"]),
@@ -49,5 +79,5 @@ export default defineConfig(
     },
   },
   { rules: { "@typescript-eslint/no-unused-vars": ["error", { argsIgnorePattern: "^_" }] } },
-  oneWayImports,
+  importGraph,
 );
