@@ -70,3 +70,12 @@ export const problems = {
 
 export const spread = ([low, high], count) =>
   Float64Array.from({ length: count }, (_, i) => low + ((high - low) * i) / (count - 1));
+
+/** A stiff problem, and its state at t = 40 from SciPy's Radau at rtol 1e-13. */
+export const robertson = {
+  spec: {
+    state: { a: 1, b: 0, c: 0 },
+    equations: { a: "-0.04*a + 1e4*b*c", b: "0.04*a - 3e7*b*b - 1e4*b*c", c: "3e7*b*b" },
+  },
+  reference: [0.7158270687194055, 9.185534764557781e-6, 0.28416374574582987],
+};

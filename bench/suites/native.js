@@ -8,7 +8,7 @@ import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { formatTime, race, row, table, verify } from "../harness.js";
 import { loosestTolerance } from "../ode/peers.js";
-import { problems, spread } from "../ode/problems.js";
+import { problems, robertson, spread } from "../ode/problems.js";
 
 const here = (path) => fileURLToPath(new URL(path, import.meta.url));
 const works = (program, ...args) => spawnSync(program, args).status === 0;
@@ -20,14 +20,10 @@ table("Robertson to t = 40, each at its loosest tolerance with a relative error 
   "ratio",
   "target",
 ]);
-const robertson = model({
-  state: { a: 1, b: 0, c: 0 },
-  equations: { a: "-0.04*a + 1e4*b*c", b: "0.04*a - 3e7*b*b - 1e4*b*c", c: "3e7*b*b" },
-});
-// SciPy's Radau at rtol 1e-13.
-const reference = [0.7158270687194055, 9.185534764557781e-6, 0.28416374574582987];
+const kinetics = model(robertson.spec);
+const { reference } = robertson;
 const stiff = (tol) =>
-  solve(robertson, { span: [0, 40], method: "rodas5p", rtol: tol, atol: tol * 1e-6 });
+  solve(kinetics, { span: [0, 40], method: "rodas5p", rtol: tol, atol: tol * 1e-6 });
 const relative = (tol) => Object.values(stiff(tol).final).map((value, i) => value / reference[i]);
 const tolerance = loosestTolerance(relative, [1, 1, 1], 1e-8);
 const { rodas5p } = race({ rodas5p: () => stiff(tolerance) });

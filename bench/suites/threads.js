@@ -22,7 +22,7 @@ for (let round = 0; round < 6; round++) {
 const ratio = best[0] / best[1];
 table("Threads, best of 6", ["work", "one thread", "two threads", "ratio", "target"]);
 row(
-  "Lorenz, 50,000 members to t = 50",
+  "Lorenz, 50,000 members to t = 50, default method",
   ...best.map(formatTime),
   `${ratio.toFixed(2)}×`,
   ratio < 1.7 ? "1.7× (missed)" : "1.7×",
