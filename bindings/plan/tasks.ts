@@ -164,7 +164,7 @@ function observe(plan: Plan, options: TaskOptions): Assignment[] {
   const { frame, triggers, switches, sliding } = plan;
   const { graph, of, multiply } = frame.algebra;
   const roots = [
-    ...triggers.map(({ smooth }) => smooth),
+    ...triggers.map(({ smooth, defined }) => defined ?? smooth),
     ...switches.map(({ argument }) => argument),
   ];
   const seeds = frame.timeRates();

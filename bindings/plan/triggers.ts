@@ -13,9 +13,11 @@ export interface Trigger {
   readonly event: number;
   readonly kind: TriggerKind;
   readonly direction: number;
-  /** What crosses zero, and the same without the care for zero and NaN, for its rate. */
+  /** What crosses zero, and the same without the care for zero and NaN, for its rate over a step. */
   readonly value: Node;
   readonly smooth: Node;
+  /** For its rate at an instant, if a part of `smooth` may be NaN. */
+  readonly defined?: Node;
   /** A condition without which the crossing does not count. */
   readonly guard?: Node;
 }
@@ -49,7 +51,7 @@ export function findTriggers(
   maps: MonotonicMaps,
 ): Trigger[] {
   if (!when) return [];
-  const { graph, of, subtract, multiply, abs, less, atMost, equal, differ, all } = frame.algebra;
+  const { graph, of, subtract, multiply, abs, less, atMost, equal, differ, select, all } = frame.algebra;
   const conditions = findConditions(when);
   if (!conditions.has(when))
     return [{ event, kind: TriggerKind.Expression, direction, value: when, smooth: when }];
@@ -119,8 +121,21 @@ export function findTriggers(
   const rest = equalities.length ? assuming(() => of(0)) : when;
   if (equalities.length && rest.op === Leaf.Constant) return triggers;
   const condition = findConditions(rest).has(rest) ? rest : differ(rest, 0);
-  const [value, smooth] = [maps, undefined].map((careful) => marginOf(frame, condition, careful));
-  return [...triggers, { event, kind: TriggerKind.Condition, direction: 1, value, smooth }];
+  // A comparison with NaN is false.
+  const orFalse = (gap: Node, x: Node, otherwise: Node): Node =>
+    mayBeUndefined(frame, gap) ? select(equal(x, x), otherwise, -1) : otherwise;
+  const value = marginOf(frame, condition, (gap, op) => {
+    const withSide = (x: Node): Node =>
+      orFalse(gap, x, select(x, x, op === Op.Less ? -NEAR_ZERO : NEAR_ZERO));
+    maps.set(withSide(gap), [gap, withSide]);
+    return withSide(gap);
+  });
+  const smooth = marginOf(frame, condition, (gap) => gap);
+  const defined = marginOf(frame, condition, (gap) => orFalse(gap, gap, gap));
+  return [
+    ...triggers,
+    { event, kind: TriggerKind.Condition, direction: 1, value, smooth, defined },
+  ];
 }
 
 /** A condition with some of its parts known, and what that decides taken out. */
@@ -189,24 +204,17 @@ function unwrap(frame: Frame, a: Node, b: Node): [Node, ...Node[]] {
 
 /**
  * A value that is positive where a condition is true and negative where it is false, and that is
- * continuous where possible. With `maps`, it is never zero or NaN.
+ * continuous where possible. `ofGap` makes that of a comparison from the gap between its sides.
  */
-function marginOf(frame: Frame, root: Node, maps?: MonotonicMaps): Node {
-  const { apply, subtract, negate, select, equal } = frame.algebra;
+function marginOf(frame: Frame, root: Node, ofGap: (gap: Node, op: Op) => Node): Node {
+  const { apply, subtract, negate, select } = frame.algebra;
   const margins = new Map<Node, Node>();
   for (const node of findConditions(root)) {
     const { op, args } = node;
     const [a, b, c] = args.map((arg) => margins.get(arg));
     let margin: Node;
-    if (op === Op.Less || op === Op.LessEqual) {
-      const gap = (margin = subtract(args[1], args[0]));
-      const isPartial = mayBeUndefined(frame, gap);
-      const withSide = (x: Node): Node => {
-        const nonZero = select(x, x, op === Op.Less ? -NEAR_ZERO : NEAR_ZERO);
-        return isPartial ? select(equal(x, x), nonZero, -1) : nonZero;
-      };
-      maps?.set((margin = withSide(gap)), [gap, withSide]);
-    } else if (isComparison(op)) {
+    if (op === Op.Less || op === Op.LessEqual) margin = ofGap(subtract(args[1], args[0]), op);
+    else if (isComparison(op)) {
       // The parser writes "a is true" as a != 0, and "not a" as a == 0.
       const ofCondition = a && args[1].op === Leaf.Constant && args[1].value === 0;
       margin = !ofCondition ? subtract(node, 0.5) : op === Op.Equal ? negate(a) : a;
