@@ -1,5 +1,6 @@
 // A plan as the records that the core reads: assembly/ode/run/shape.ts and events/rules.ts.
 
+import { walk, type Node } from "../expr/graph.js";
 import {
   AtStart,
   EventRule,
@@ -71,15 +72,19 @@ function mostAlike(times: readonly number[]): number {
   return most;
 }
 
+/** The states that some event sets, or whose equations read one that is set. */
+function findSteered({ frame, equations: { events, slopes } }: Plan): Set<Node> {
+  const touched = new Set(events.flatMap(({ set }) => [...set.keys()].map((i) => frame.states[i])));
+  for (const node of touched.size ? walk(slopes) : [])
+    if (node.args.some((arg) => touched.has(arg))) touched.add(node);
+  return new Set(frame.states.filter((leaf, i) => touched.has(leaf) || touched.has(slopes[i])));
+}
+
 /** What `Shape.rules` points at. Its length is even. */
-export function describeRules({
-  frame,
-  equations: { events },
-  triggers,
-  switches,
-  sliding,
-  firstScheduleRow,
-}: Plan): Int32Array {
+export function describeRules(plan: Plan): Int32Array {
+  const { frame, triggers, switches, sliding, firstScheduleRow } = plan;
+  const { events } = plan.equations;
+  const steered = findSteered(plan);
   const records =
     events.length * EventRule.BYTES +
     triggers.length * TriggerRule.BYTES +
@@ -115,6 +120,7 @@ export function describeRules({
       [TriggerRule.kind]: kind,
       [TriggerRule.direction]: direction,
       [TriggerRule.timeOnly]: !frame.readsMovingState(value),
+      [TriggerRule.rebounds]: walk([value]).some((node) => steered.has(node)),
     }),
   );
   const switchWords = switches.flatMap((each) =>

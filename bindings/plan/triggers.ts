@@ -45,13 +45,16 @@ const hasPoles = (frame: Frame, root: Node): boolean =>
 /** `slopes` are the states' rates, for the direction of an equality. */
 export function findTriggers(
   frame: Frame,
-  { when, direction }: ParsedEvent,
+  { when: written, direction }: ParsedEvent,
   event: number,
   slopes: readonly Node[],
   maps: MonotonicMaps,
 ): Trigger[] {
-  if (!when) return [];
-  const { graph, of, subtract, multiply, abs, less, atMost, equal, differ, select, all } = frame.algebra;
+  if (!written) return [];
+  const { graph, of, subtract, multiply, abs, less, atMost, equal, differ, select, all } =
+    frame.algebra;
+  // A remainder only touches zero, where it wraps.
+  const when = written.op === Op.Remainder && !direction ? equal(written, 0) : written;
   const conditions = findConditions(when);
   if (!conditions.has(when))
     return [{ event, kind: TriggerKind.Expression, direction, value: when, smooth: when }];

@@ -27,14 +27,12 @@ export function readEvents({ pieces }: Fired, names: NameIndex): NamedEvent[] {
       if (!isEvent || !byMember.has(member)) byMember.set(member, []);
       if (!isEvent) continue;
       const state = byName(names, (i) => entries[at + Entry.BYTES / 8 + i]);
-      byMember
-        .get(member)!
-        .push({
-          member,
-          index: words[2 * at + Entry.index / 4],
-          t: entries[at + Entry.t / 8],
-          state,
-        });
+      byMember.get(member)!.push({
+        member,
+        index: words[2 * at + Entry.index / 4],
+        t: entries[at + Entry.t / 8],
+        state,
+      });
     }
   }
   return [...byMember].sort(([a], [b]) => a - b).flatMap(([, events]) => events);

@@ -35,7 +35,7 @@ export const solverOptions: Readonly<Record<keyof SolverOptions | "saveAt", Opti
     default: DEFAULT_ATOL,
     float32Default: DEFAULT_ATOL_32,
     description:
-      "absolute tolerance, also per state; unless given, a share of the size that each reaches",
+      "absolute tolerance, also per state; unless given, the default times the size that each reaches",
   },
   adaptive: { type: "boolean", description: "false steps by dt" },
   locate: { type: "boolean", default: true, description: "land on jumps and narrow features" },

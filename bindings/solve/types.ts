@@ -92,7 +92,7 @@ export interface MemberEvent<State> extends FiredEvent<State> {
 
 /** Something that did not stop the solve, but that may make it other than what was meant. */
 export interface Warning {
-  /** Later releases may add codes. For members that failed, it is their reason. */
+  /** Later releases may add codes. Where the cause of a failed member is known, it is the reason. */
   code:
     | "held-at-start"
     | "out-of-bounds"

@@ -3,7 +3,7 @@
 
 import { epsilon } from "../run/block";
 import { System } from "../run/system";
-import { TriggerKind, triggerRule } from "./rules";
+import { TriggerKind, TriggerRule, triggerRule } from "./rules";
 import { AT_ZERO, Crossing, crossingOf, History, Rebound, TINY, Watch, WatchRow } from "./watch";
 
 /** Crossing.firing. */
@@ -75,7 +75,7 @@ export function recover<S extends System>(
   s: S,
   crossing: Crossing,
   watch: Watch,
-  kind: TriggerKind,
+  rule: TriggerRule,
   t: f64,
   stopped: bool,
 ): bool {
@@ -83,7 +83,7 @@ export function recover<S extends System>(
     side = crossing.side,
     depth = abs(crossing.before),
     flight = abs(t - crossing.lastFired);
-  const onward = -side * s.settings.direction * watch.get(s, WatchRow.Rate);
+  const onward = rule.rebounds ? -side * s.settings.direction * watch.get(s, WatchRow.Rate) : 1;
   const lingers =
     g * side <= (onward < 0 ? AT_ZERO : 0) && abs(g) <= depth && crossing.firing == Firing.Smoothly;
   if (!lingers) crossing.rebound = Rebound.No;
@@ -92,7 +92,7 @@ export function recover<S extends System>(
   else crossing.rebound = onward < 0 ? Rebound.Yes : Rebound.No;
   const stays = crossing.rebound == Rebound.Yes || g * side > 0;
   // An equality that holds exactly may only be touching, and then its leaving is no second crossing.
-  const holds = kind == TriggerKind.Equality && g == 0 && crossing.rebound == Rebound.No;
+  const holds = rule.kind == TriggerKind.Equality && g == 0 && crossing.rebound == Rebound.No;
   takeSide(s, crossing, watch, stays ? side : holds ? 0 : -side, g);
 
   const hops =

@@ -168,7 +168,7 @@ function recoverTriggers<S extends System>(s: S, watcher: Watcher, lane: i32, t:
     if (!crossing.firing) {
       if (!watcher.blur) resume(s, crossing, watch);
     } else if (
-      !recover(s, crossing, watch, triggerRule(s, i).kind, t, watcher.status == Status.Event) &&
+      !recover(s, crossing, watch, triggerRule(s, i), t, watcher.status == Status.Event) &&
       watcher.status <= Status.Event
     ) {
       note(s, lane, Note.ChatteringEvent, t, triggerRule(s, i).event);

@@ -43,6 +43,8 @@ export class TriggerRule {
   direction: i32;
   /** It reads no state that moves. */
   timeOnly: i32;
+  /** Some event sets a state that it or its rate reads, and so may send it back. */
+  rebounds: i32;
 }
 
 /** How a switch's level follows from its argument. */

@@ -87,10 +87,17 @@ export function usesVectors<S extends System>(): bool {
 export function layOutBlock<S extends System>(s: S, points: i32, slopes: i32): void {
   s.rowBytes = s.lanes << (s.narrow && !isDefined(s.trace) ? 2 : 3);
   s.seatCount = s.rowBytes > 16 ? s.lanes : 1;
-  s.frameRowBytes = frameRowBytes(s.lanes);
-  const bytes: u64 = (s.bufferBytes = bufferBytes(s.states, s.rowBytes));
+  // A static solver lives in its user's arena, so it takes no padding or buffer that it can spare.
+  const isStatic = !has<S>(Feature.Members);
+  s.frameRowBytes = isStatic ? 8 : frameRowBytes(s.lanes);
+  s.bufferBytes =
+    isStatic && !usesVectors<S>()
+      ? alignUp(<usize>s.states * s.rowBytes)
+      : bufferBytes(s.states, s.rowBytes);
+  const bytes: u64 = s.bufferBytes;
+  const inDouble = has<S>(Feature.Members | Feature.Tolerance) ? Buffer.Carry : Buffer.Floor;
   s.frame = take(s, <u64>(Row.Parameters + s.shape.rows) * s.frameRowBytes);
-  s.buffers = take(s, bytes * (s.narrow ? Buffer.Count : Buffer.Carry));
+  s.buffers = take(s, bytes * (s.narrow ? Buffer.Count : inDouble));
   if (has<S>(Feature.Surveys)) s.controlPoints = take(s, bytes * points);
   s.slopes = take(s, bytes * slopes);
 }
@@ -107,7 +114,7 @@ export function slope<S extends System>(s: S, stage: i32): usize {
 
 @inline
 export function row<S extends System>(s: S, index: i32): usize {
-  return s.frame + <usize>index * (s.lanes == 1 && !has<S>(Feature.Members) ? 32 : s.frameRowBytes);
+  return s.frame + <usize>index * (has<S>(Feature.Members) ? s.frameRowBytes : 8);
 }
 
 /** `value` as the states' type holds it. */

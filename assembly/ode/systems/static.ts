@@ -111,7 +111,7 @@ export function allocateSystem<T, N, S, M>(
     fail(Fault.InvalidSize, n);
 
   // The first turn only measures.
-  const header: usize = Header.Bytes,
+  const header: usize = Header.StiffMethod,
     positions = paired ? alignUp(n) : 0;
   let address = memory.data(Header.Bytes, 16);
   for (let base: usize = 0; ; base = address + header + positions) {
