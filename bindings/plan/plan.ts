@@ -44,6 +44,8 @@ export class Plan {
   readonly firstScheduleRow: number;
   readonly scheduleTerms: Node[];
   readonly derived: Node[];
+  /** As in Shape. */
+  readonly kinked: boolean;
   readonly readsTime: boolean;
   readonly readsStep: boolean;
   /** Operations in the equations, and in watching one step or window. */
@@ -127,7 +129,12 @@ export class Plan {
     });
     this.plain = fieldOf(smooth);
     this.general = this.sliding ? fieldOf(this.sliding.blended, this.sliding.slides) : this.plain;
-    this.feature = locate ? findFeatures(frame, smooth) : undefined;
+    // A state that slides follows its surface, and so the features of that.
+    const surfaces = [...(this.sliding?.slides.keys() ?? [])].map(({ argument }) => argument);
+    this.feature = locate ? findFeatures(frame, [...smooth, ...surfaces]) : undefined;
+    this.kinked =
+      (clamps.size > 0 && walk(smooth).some((node) => clamps.has(node))) ||
+      smooth.some((rate, i) => rate !== roots[i] && mayBeUndefined(frame, roots[i]));
     this.locates = !!(held?.switches.length || this.feature);
 
     const { slopes, watched } = this.general;

@@ -41,6 +41,7 @@ export function describeShape(plan: Plan, method: Method, narrow: boolean): Shap
     [Shape.readsStep]: plan.readsStep,
     [Shape.omitsPoints]: watched.length < frame.states.filter((leaf) => frame.moves(leaf)).length,
     [Shape.locates]: plan.locates,
+    [Shape.kinked]: plan.kinked,
     [Shape.surveys]: plan.surveys,
     [Shape.work]: plan.work,
     [Shape.watchWork]: plan.watchWork,

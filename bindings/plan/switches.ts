@@ -53,24 +53,22 @@ export function rewriteSigns(
 ): Node[] {
   const { graph, apply, multiply, negate } = frame.algebra;
   const rebuilt = new Map<Node, Node>();
-  const factorOut = (term: Node, x: Node, depth = 0): Node | undefined => {
-    if (term === x) return apply(Op.Sign, x);
+  const factorOut = (term: Node, divisor: Node, depth = 0): Node | undefined => {
+    if (divisor.op === Op.Abs && divisor.args[0] === term) return apply(Op.Sign, term);
+    if (term.op === Op.Abs && term.args[0] === divisor) return apply(Op.Sign, divisor);
     for (
       let i = 0;
       depth < 4 && (term.op === Op.Multiply || term.op === Op.Negate) && i < term.args.length;
       i++
     ) {
-      const rest = factorOut(term.args[i], x, depth + 1);
+      const rest = factorOut(term.args[i], divisor, depth + 1);
       if (rest) return term.op === Op.Negate ? negate(rest) : multiply(rest, term.args[1 - i]);
     }
   };
   for (const node of walk(roots)) {
     const args = node.args.map((arg) => rebuilt.get(arg) ?? arg);
     const [a, b] = args;
-    let result: Node | undefined;
-    if (node.op === Op.Divide && b.op === Op.Abs) result = factorOut(a, b.args[0]);
-    else if (node.op === Op.Divide && a.op === Op.Abs && a.args[0] === b)
-      result = apply(Op.Sign, b);
+    let result = node.op === Op.Divide ? factorOut(a, b) : undefined;
     if (!result && args.every((arg, i) => arg === node.args[i])) continue;
     rebuilt.set(node, (result ??= graph.apply(node.op as Op, ...args)));
     origins.set(result, origins.get(node) ?? node);

@@ -51,7 +51,13 @@ export function assignmentsOf(
     case Task.Probe:
       return [[frame.row(Row.Clearance), probe(plan, window())]];
     case Task.Interpolate:
-      return toOutput(frame.states.map((_, i) => window().stateAt(i, true)));
+      return [
+        ...toOutput(frame.states.map((_, i) => window().stateAt(i, true))),
+        ...(options.narrow ? frame.states : []).map((leaf, i): Assignment => [
+          frame.cell(Memory.Output, 1, i),
+          frame.moves(leaf) ? window().changeUntil(i, frame.row(Row.To)) : frame.algebra.of(0),
+        ]),
+      ];
     case Task.Watch:
       return [
         ...values(plan),

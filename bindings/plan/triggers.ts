@@ -97,9 +97,9 @@ export function findTriggers(
       return [equality, all(atMost(abs(value), abs(blur)), ...guards)];
     }),
   );
+  const rest = equalities.length ? assuming(() => of(0)) : when;
   const triggers = equalities.flatMap((equality): Trigger[] => {
     const holds = assuming((other) => (other === equality ? of(1) : holdingNow.get(other)));
-    const fails = assuming((other) => (other === equality ? of(0) : undefined));
     if (holds.op === Leaf.Constant && !holds.value) return [];
     const [value, ...guards] = unwrap(frame, equality.args[0], equality.args[1]);
     const gap = subtract(equality.args[0], equality.args[1]);
@@ -108,7 +108,7 @@ export function findTriggers(
     // Past a root a function moves away from zero; past a pole it comes back.
     if (hasPoles(frame, value))
       guards.push(less(abs(value), Infinity), equal(less(multiply(value, rateOf(value)), 0), 0));
-    const guard = all(differ(holds, 0), equal(fails, 0), ...guards);
+    const guard = all(differ(holds, 0), equal(rest, 0), ...guards);
     return [
       {
         event,
@@ -121,7 +121,6 @@ export function findTriggers(
     ];
   });
 
-  const rest = equalities.length ? assuming(() => of(0)) : when;
   if (equalities.length && rest.op === Leaf.Constant) return triggers;
   const condition = findConditions(rest).has(rest) ? rest : differ(rest, 0);
   // A comparison with NaN is false.

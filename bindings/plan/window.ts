@@ -87,9 +87,13 @@ export class Window {
     const theta = isEnd ? this.to : this.from;
     if (!frame.moves(frame.states[i])) return start;
     if (!theta) return isEnd ? next : start;
+    return select(equal(theta, 1), next, add(start, this.changeUntil(i, theta)));
+  }
+
+  changeUntil(i: number, theta: Node): Node {
     let rest = this.offsets(i);
     while (rest.length > 1) rest = this.reduce(rest, theta);
-    return select(equal(theta, 1), next, add(start, rest[0]));
+    return rest[0];
   }
 
   valuesAt(roots: readonly Node[], isEnd: boolean): Node[] {

@@ -5,9 +5,9 @@
 // others gets a floor at that noise.
 
 import { at, recordAt } from "../../memory/list";
-import { Buffer, buffer, epsilon, get, getRow, Row, row, set, slope } from "../run/block";
+import { Alarm, Buffer, buffer, epsilon, get, getRow, Row, row, set, slope } from "../run/block";
 import { DEFAULT_ATOL, DEFAULT_ATOL_32, DEFAULT_RTOL, DEFAULT_RTOL_32 } from "../run/settings";
-import { Feature, has, System, Task } from "../run/system";
+import { Feature, has, surveys, System, Task } from "../run/system";
 import { jacobianColumn } from "../step/jacobian";
 import { methodOf } from "../step/method";
 import { setTime } from "../step/stages";
@@ -136,37 +136,49 @@ function measureNoise<S extends System>(s: S, lane: i32, h: f64): void {
   }
 }
 
+/** State i's error in the lane's try, per unit of time. */
+function errorRate<S extends System>(s: S, i: i32, lane: i32): f64 {
+  const method = methodOf(s);
+  let error: f64 = 0;
+  for (let j = 0; j < min(method.slopesPerTry, method.stages + 1); j++)
+    error += at(method.errorWeights, j) * get(s, slope(s, j), i, lane);
+  return abs(error);
+}
+
 /** The state with the largest share in the error of the lane's try, or −1 − that if it is resolved. */
 export function findWorstState<S extends System>(s: S, lane: i32): i32 {
   const method = methodOf(s);
   let worst = -1,
     worstShare: f64 = 0;
   for (let i = 0; i < s.states; i++) {
-    let error: f64 = 0,
-      speed: f64 = 0;
-    for (let j = 0; j < min(method.slopesPerTry, method.stages + 1); j++) {
-      error += at(method.errorWeights, j) * get(s, slope(s, j), i, lane);
+    const error = errorRate(s, i, lane);
+    let speed: f64 = 0;
+    for (let j = 0; j < min(method.slopesPerTry, method.stages + 1); j++)
       speed = max(speed, abs(get(s, slope(s, j), i, lane)));
-    }
-    const share = abs(error) / toleranceOf(s, i, lane);
+    const share = error / toleranceOf(s, i, lane);
     if (!(share > worstShare)) continue;
     worstShare = share;
-    worst = abs(error) > 1e-4 * speed ? i : -1 - i;
+    worst = error > 1e-4 * speed ? i : -1 - i;
   }
   return worst;
 }
 
 /** If the try's error may be noise, sets the floors of states that are little else. */
 export function allowForNoise<S extends System>(s: S, scales: usize, lane: i32): void {
+  if (surveys(s) && getRow(s, Row.Alarm, lane) == Alarm.Feature) return;
   if (findWorstState(s, lane) < 0) return;
-  measureNoise(s, lane, abs(getRow(s, Row.Step, lane)));
+  const h = abs(getRow(s, Row.Step, lane));
+  measureNoise(s, lane, h);
   const material = get(s, row(s, Row.PeakTolerance), 0, lane) * headroom(s);
   for (let i = 0; i < s.states; i++) {
     const noise = get(s, buffer(s, Buffer.Trial), i, lane),
       peak = peakOf(s, i, lane);
     if (peak != peak) continue;
-    recordAt<Scale>(scales, i).noise = noise > material * peak ? noise : 0;
-    setFloor(s, recordAt<Scale>(scales, i), i, lane);
+    const scale = recordAt<Scale>(scales, i),
+      floor = noise > material * peak ? noise : 0;
+    // A try that failed for a real error was too long, and so its noise is no measure.
+    scale.noise = h * errorRate(s, i, lane) > 4 * noise ? min(scale.noise, floor) : floor;
+    setFloor(s, scale, i, lane);
   }
 }
 

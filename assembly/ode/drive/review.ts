@@ -1,9 +1,9 @@
 // The care that flagged lanes get: while their try is still in the block, and after it has moved on.
 
-import { crossingTime, cutSteps, enterInstant } from "../events/instant";
+import { crossingTime, cutSteps, enterInstant, seatHistory } from "../events/instant";
 import { beginSearch, search } from "../events/search";
-import { Phase, watcherAt, watches } from "../events/watch";
-import { Alarm, Buffer, buffer, get, getRow, Row, setRow } from "../run/block";
+import { historyBytes, Phase, watcherAt, watches } from "../events/watch";
+import { Alarm, Buffer, buffer, get, getRow, Row, row, setRow } from "../run/block";
 import { logIsFull, logOf } from "../run/log";
 import { RUNNING, Status } from "../run/status";
 import { Feature, has, hasTolerance, isFixed, surveys, System } from "../run/system";
@@ -65,6 +65,36 @@ function cutClock<S extends System>(s: S, index: i32): void {
   clock.set(Dial.Proposal, min(clock.get(Dial.Proposal), max(longest, 16 * smallestStep(t))));
 }
 
+/**
+ * Whether so much of the step lies past a switch that its error estimate says little about the rest.
+ * Out there the held equations may be far larger, or have a kink.
+ */
+@inline
+function overshoots<S extends System>(s: S, lane: i32): bool {
+  const watcher = watcherAt(s, lane),
+    theta = watcher.high;
+  if (!hasTolerance(s) || !watcher.aimsAtSwitch || theta < 1e-9) return false;
+  if (theta * abs(getRow(s, Row.Step, lane)) < 1024 * smallestStep(getRow(s, Row.Start, lane)))
+    return false;
+  // Without an error the solution is a polynomial, and any part of the step is as good as the whole.
+  return s.shape.kinked ? theta < 0.99 : theta < 0.6 && get(s, row(s, Row.Error), 0, lane) > 1e-16;
+}
+
+/** Rejects a located step, and proposes one that ends just past its crossing. */
+function retryUpToCrossing<S extends System>(s: S, lane: i32): void {
+  const watcher = watcherAt(s, lane),
+    clock = clockAt(s, lane),
+    t = getRow(s, Row.Start, lane);
+  clock.set(Dial.Time, t);
+  clock.set(Dial.Proposal, 1.002 * watcher.high * abs(getRow(s, Row.Step, lane)));
+  clock.set(Dial.Rejected, clock.get(Dial.Rejected) + 1);
+  clock.mark(Dial.Accepted, false);
+  rosterOf(s).anyRejected = true;
+  laneAt(s, lane).status = RUNNING;
+  memory.copy(changetype<usize>(watcher.history), watcher.earlier, historyBytes(s));
+  seatHistory(s, lane, watcher.history, t, false);
+}
+
 /** Reviews the flagged lanes' tries, and cuts their steps at the first crossing. */
 export function review<S extends System>(s: S): void {
   const flagged = rosterOf(s).flaggedCount;
@@ -88,6 +118,10 @@ export function review<S extends System>(s: S): void {
   for (let k = 0; k < flagged; k++) {
     const lane = flaggedLane(s, k);
     if (watcherAt(s, lane).phase != Phase.Located) continue;
+    if (has<S>(Feature.Switches) && overshoots(s, lane)) {
+      retryUpToCrossing(s, lane);
+      continue;
+    }
     cutClock(s, lane);
     cuts = true;
   }

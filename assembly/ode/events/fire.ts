@@ -1,10 +1,10 @@
 // Fires the events of all lanes that are at an instant. The time is in Row.Start, and the states in
 // Buffer.State. Events at one time act in the order of the model.
 
-import { Buffer, buffer, findNonFinite, get, getRow, Row, setRow } from "../run/block";
+import { Buffer, buffer, findNonFinite, get, getRow, Row, set, setRow } from "../run/block";
 import { Note, note, noteStates } from "../run/log";
 import { RUNNING, Status } from "../run/status";
-import { Feature, has, seats, System, Task } from "../run/system";
+import { Feature, has, hasTolerance, seats, System, Task } from "../run/system";
 import { fires, Firing, follow, hasLingered, takeSide } from "./crossings";
 import { clampStates, pin } from "./modes";
 import { AtStart, eventRule, TriggerKind, triggerRule } from "./rules";
@@ -139,7 +139,13 @@ function applyJump<S extends System>(s: S, watcher: Watcher, lane: i32): void {
     watcher.status = Status.NonFinite;
     return;
   }
-  for (let i = 0; i < s.states; i++) pin(s, i, lane, get(s, after, i, lane));
+  for (let i = 0; i < s.states; i++) {
+    const value = get(s, after, i, lane);
+    // A state that is set to a far smaller size must not keep the tolerance of its past.
+    if (pin(s, i, lane, value) && hasTolerance(s) && value != 0)
+      if (abs(value) < 1e-3 * get(s, buffer(s, Buffer.Peak), i, lane))
+        set(s, buffer(s, Buffer.Peak), i, lane, abs(value));
+  }
   clampStates(s, lane);
   watcher.changed = true;
 }

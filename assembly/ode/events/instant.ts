@@ -1,6 +1,6 @@
 // What the driver does with events: seat a member, cut a step at its crossing, and pass an instant.
 
-import { Buffer, buffer, copyLane, getRow, Row, set, setRow, slope } from "../run/block";
+import { Buffer, buffer, copyLane, epsilon, get, getRow, rounded, Row, set, setRow, slope } from "../run/block";
 import { Note, note, noteStates } from "../run/log";
 import { RUNNING, Status } from "../run/status";
 import { Feature, has, seats, System, Task } from "../run/system";
@@ -18,6 +18,7 @@ import {
   modeOf,
   Phase,
   Rebound,
+  spareBytes,
   triggerCount,
   watchAt,
   watchCount,
@@ -36,7 +37,8 @@ export function seatHistory<S extends System>(
 ): void {
   const watcher = watcherAt(s, lane);
   watcher.history = history;
-  watcher.firings = changetype<usize>(watcherAt(s, s.seatCount)) + ((lane * s.shape.events) << 2);
+  watcher.firings = changetype<usize>(watcherAt(s, s.seatCount)) + <usize>lane * spareBytes(s);
+  watcher.earlier = watcher.firings + (s.shape.events << 2);
   watcher.phase = Phase.Idle;
   watcher.slides = false;
   if (!history.armed) history.lastScheduled = Infinity;
@@ -116,7 +118,26 @@ export function cutSteps<S extends System>(s: S): void {
     const watcher = watcherAt(s, lane);
     if (watcher.phase != Phase.Located || watcher.high == 1) continue;
     copyLane(s, buffer(s, Buffer.Next), buffer(s, Buffer.Trial), lane);
-    for (let i = 0; s.narrow && i < s.states; i++) set(s, buffer(s, Buffer.NextCarry), i, lane, 0);
+    if (s.narrow) carryOverCut(s, lane);
+  }
+}
+
+/** Keeps the float32 sum compensated. Buffer.Increment has the interpolant's change up to the cut. */
+function carryOverCut<S extends System>(s: S, lane: i32): void {
+  // The last control point is a difference of rounded states, and this is its weight.
+  let weight: f64 = 1;
+  for (let m = 0; m < methodOf(s).degree; m++) weight *= getRow(s, Row.To, lane);
+  for (let i = 0; i < s.states; i++) {
+    const carry = get(s, buffer(s, Buffer.Carry), i, lane);
+    const exact =
+      get(s, buffer(s, Buffer.State), i, lane) +
+      get(s, buffer(s, Buffer.Increment), i, lane) +
+      (carry + weight * (get(s, buffer(s, Buffer.NextCarry), i, lane) - carry));
+    let next = get(s, buffer(s, Buffer.Next), i, lane);
+    // The search vouches for this value, so it stays until the carry is worth having.
+    if (abs(exact - next) > 4 * epsilon(s) * abs(next)) next = rounded(s, exact);
+    set(s, buffer(s, Buffer.Next), i, lane, next);
+    set(s, buffer(s, Buffer.NextCarry), i, lane, exact - next);
   }
 }
 

@@ -79,8 +79,7 @@ export function nextScheduled<S extends System>(s: S, lane: i32, t: f64, stop: f
     end = s.settings.end,
     x = t + direction * slackAt(t),
     back = i32(direction < 0);
-  let next = end * direction - slackAt(end);
-  const none = next;
+  let next: f64 = Infinity;
   for (let event = 0; event < s.shape.events; event++) {
     const rule = eventRule(s, event),
       index = countInTable(s, rule, x) - back;
@@ -95,5 +94,6 @@ export function nextScheduled<S extends System>(s: S, lane: i32, t: f64, stop: f
     }
     s.work += rule.rows;
   }
-  return next < none && next > t * direction && next < stop * direction ? next * direction : stop;
+  const isInCall = next <= end * direction - slackAt(end);
+  return isInCall && next > t * direction && next < stop * direction ? next * direction : stop;
 }

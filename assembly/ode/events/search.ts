@@ -13,6 +13,7 @@ import { beginRefining, refine } from "./refine";
 import { switchRule, triggerRule } from "./rules";
 import {
   crossingOf,
+  historyBytes,
   Phase,
   Rebound,
   Trend,
@@ -40,6 +41,8 @@ export function beginSearch<S extends System>(s: S, lane: i32): void {
   watcher.phase = Phase.Enclosing;
   watcher.turns = 0;
   setWindow(s, watcher, lane, 0, 1);
+  if (has<S>(Feature.Switches) && s.shape.switches)
+    memory.copy(watcher.earlier, changetype<usize>(watcher.history), historyBytes(s));
 }
 
 @inline
@@ -107,7 +110,7 @@ function examineWindow<S extends System>(s: S, watcher: Watcher, lane: i32): voi
     if (startsAcross(s, watcher, lane)) {
       watcher.phase = Phase.Located;
       watcher.aims = 0;
-      watcher.aimsAtTime = watcher.aimsAtTrigger = false;
+      watcher.aimsAtTime = watcher.aimsAtTrigger = watcher.aimsAtSwitch = false;
       return setWindow(s, watcher, lane, 0, 0);
     }
     followAll(s, watcher, lane, WatchRow.Start);
@@ -132,7 +135,7 @@ function examineWindow<S extends System>(s: S, watcher: Watcher, lane: i32): voi
     after: f64 = Infinity;
   watcher.aims = 0;
   watcher.aimsAtTime = true;
-  watcher.aimsAtTrigger = false;
+  watcher.aimsAtTrigger = watcher.aimsAtSwitch = false;
   for (let i = 0; i < watchCount(s); i++) {
     const watch = watchAt(s, i, lane),
       end = watch.get(s, WatchRow.Value);
@@ -144,6 +147,7 @@ function examineWindow<S extends System>(s: S, watcher: Watcher, lane: i32): voi
     after = min(after, (end - edge) * aim);
     watcher.aims++;
     if (i < triggerCount(s)) watcher.aimsAtTrigger = true;
+    else watcher.aimsAtSwitch = true;
     if (!(i < triggerCount(s) ? triggerRule(s, i).timeOnly : switchRule(s, i).timeOnly))
       watcher.aimsAtTime = false;
   }

@@ -103,8 +103,8 @@ function slide(
   mode.sliding = sliding;
 }
 
-/** What a switch needs that involves no judgement of sliding. Returns whether it changed. */
-function followArgument<S extends System>(s: S, watcher: Watcher, i: i32, watch: Watch): bool {
+/** What a switch needs that involves no judgement of sliding; `rests` if some state is on its bound. True if it changed. */
+function followArgument<S extends System>(s: S, watcher: Watcher, i: i32, watch: Watch, rests: bool): bool {
   const rule = switchRule(s, i),
     mode = modeOf(s, watcher.history, i),
     level = mode.level;
@@ -141,6 +141,12 @@ function followArgument<S extends System>(s: S, watcher: Watcher, i: i32, watch:
     return true;
   }
   if (mode.sliding) return false;
+  // A bound may hold the argument on its edge, and then it never gets to the other side.
+  const isStill = rests && !offsetFromEdge(s, rule, watch) && !watch.get(s, WatchRow.Rate);
+  if (isStill && !isBound(rule) && level != naturalLevel(rule, watch.get(s, WatchRow.Argument))) {
+    takeSide(s, rule, mode, watch, 0);
+    return true;
+  }
 
   if (exit && mode.progress != Progress.Crossed) {
     mode.heading = <i8>-exit;
@@ -204,7 +210,9 @@ function judgeSliding<S extends System>(s: S, watcher: Watcher, lane: i32, i: i3
     mode.progress = <i8>Progress.Tried;
     mode.heading = 0;
     mode.slackBelow = mode.slackAbove = abs(offsetFromEdge(s, rule, watch));
-    return rule.state >= 0 && pin(s, rule.state, lane, watch.get(s, WatchRow.Threshold));
+    const moved = rule.state >= 0 && pin(s, rule.state, lane, watch.get(s, WatchRow.Threshold));
+    // Switches that read a resting state get another round; they come before the bounds.
+    return moved || (isBound(rule) && !isBound(switchRule(s, triggerCount(s))));
   }
   return side != 0;
 }
@@ -224,10 +232,16 @@ export function settleModes<S extends System>(s: S, watcher: Watcher, lane: i32)
   const first = triggerCount(s),
     end = watchCount(s),
     history = watcher.history;
-  let changed = -1;
+  let changed = -1,
+    rests = false;
+  for (let i = first; i < end; i++) {
+    const mode = modeOf(s, history, i);
+    if (isBound(switchRule(s, i)) && mode.sliding && mode.progress != Progress.OnTrial) rests = true;
+  }
   for (let i = first; i < end; i++)
-    if (followArgument(s, watcher, i, watchAt(s, i, lane))) changed = i;
-  for (let i = first; changed < 0 && i < end; i++)
+    if (followArgument(s, watcher, i, watchAt(s, i, lane), rests)) changed = i;
+  // Bounds come last, also on trial: one that stops a sliding state must first end the sliding.
+  for (let i = first; changed < 0 && i < end && !isBound(switchRule(s, i)); i++)
     if (modeOf(s, history, i).progress == Progress.OnTrial && judgeSliding(s, watcher, lane, i))
       changed = i;
   for (let i = first; changed < 0 && i < end; i++)

@@ -167,9 +167,10 @@ export class Watcher {
   slides: bool;
   /** Its modes may have to change again. */
   unsettled: bool;
-  private padding0: u8;
-  private padding1: u16;
-  private padding2: u32;
+  aimsAtSwitch: bool;
+  private padding: u16;
+  /** With switches, room for the History as it was before the search. */
+  earlier: usize;
 }
 
 @inline
@@ -198,8 +199,13 @@ export function historyBytes(s: System): usize {
 export function layOutWatchers(s: System): void {
   const shape = s.shape;
   if (!shape.events && !shape.switches) return;
-  // The lanes' lists of firings follow.
-  s.watches = take(s, s.seatCount * (offsetof<Watcher>() + (shape.events << 2)));
+  s.watches = take(s, <usize>s.seatCount * (offsetof<Watcher>() + spareBytes(s)));
+}
+
+/** After the Watchers, each lane has its list of firings and then its earlier History. */
+@inline
+export function spareBytes(s: System): usize {
+  return <usize>(s.shape.events << 2) + (s.shape.switches ? historyBytes(s) : 0);
 }
 
 @inline

@@ -21,6 +21,8 @@ export class Shape {
   omitsPoints: i32;
   /** The equations are those with their switches held, not those as written. */
   locates: i32;
+  /** Past a switch, the held equations may stop being smooth: at a bound, or the edge of a domain. */
+  kinked: i32;
   /** The system has Task.Survey. */
   surveys: i32;
   /** Operations in one evaluation of the equations, and of the watched functions. */

@@ -57,7 +57,7 @@ export enum Task {
   Enclose,
   /** Row.Clearance ← how far the aimed-at functions are from crossing, at Row.To. */
   Probe,
-  /** output ← the states at Row.To. */
+  /** output ← the states at Row.To; in float32, then a buffer of their change until there. */
   Interpolate,
   /** WatchRow.Value and Guard at the states `input`. */
   Watch,
