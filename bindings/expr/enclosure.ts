@@ -62,9 +62,9 @@ function byOutline(algebra: Algebra, node: Node, operands: Enclosure[]): Enclosu
     breaks: differ(range.low, range.high),
   });
   /** Whether `a` holds one of phase + k·period. */
-  const passes = (phase: number, period: number): Node => {
+  const passes = (phase: number, period: number, { low, high } = a): Node => {
     const turn = (x: Node): Node => floor(divide(subtract(x, phase), period));
-    return less(turn(a.low), turn(a.high));
+    return less(turn(low), turn(high));
   };
   /** The point of `a` that is nearest to x. */
   const nearest = (x: Value): Node => smaller(larger(a.low, x), a.high);
@@ -95,8 +95,12 @@ function byOutline(algebra: Algebra, node: Node, operands: Enclosure[]): Enclosu
         high: select(passes(crest, period), height, high),
       };
     }
-    case Outline.Poles:
-      return unless(passes(Math.PI / 2, Math.PI), rising(operands), -HUGE, HUGE);
+    case Outline.Poles: {
+      // Counting turns may put an end that is within rounding of a pole on its wrong side.
+      const blur = multiply(sizeOf(algebra, a).high, 2 * Number.EPSILON);
+      const wide = { low: subtract(a.low, blur), high: algebra.add(a.high, blur) };
+      return unless(passes(Math.PI / 2, Math.PI, wide), rising(operands), -HUGE, HUGE);
+    }
     case Outline.Sawtooth: {
       const turns = corners(a, b, (x, y) => floor(divide(x, y)));
       const wraps = any([differ(turns.low, turns.high), holdsZero(b)])!;

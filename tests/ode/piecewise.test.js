@@ -233,7 +233,7 @@ test.each(Object.keys(families))(
             expectNear(found, value, 1e-4, `${way}, ${key}`, max(1, abs(value)));
           }
       }),
-      { numRuns: 25, endOnFailure: true },
+      { numRuns: 40, endOnFailure: true },
     );
   },
 );

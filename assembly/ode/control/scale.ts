@@ -10,7 +10,7 @@ import { DEFAULT_ATOL, DEFAULT_ATOL_32, DEFAULT_RTOL, DEFAULT_RTOL_32 } from "..
 import { Feature, has, surveys, System, Task } from "../run/system";
 import { jacobianColumn } from "../step/jacobian";
 import { methodOf } from "../step/method";
-import { setTime } from "../step/stages";
+import { locateStage } from "../step/stages";
 import { toleranceOf } from "./norm";
 
 /** What a member keeps of one state, if its tolerance follows its size or it is float32. */
@@ -118,21 +118,18 @@ export function grantFloors<S extends System>(s: S, scales: usize, lane: i32, du
   return granted;
 }
 
-/** Buffer.Trial ← the noise that a step of size h adds to each state of the lane. */
-function measureNoise<S extends System>(s: S, lane: i32, h: f64): void {
-  const trial = buffer(s, Buffer.Trial),
+/** Buffer.Increment ← the noise that a step of size h adds to each state, judged at one stage. */
+function measureNoise<S extends System>(s: S, lane: i32, h: f64, stage: i32): void {
+  const out = buffer(s, Buffer.Increment),
     transparent = has<S>(Feature.Members) && s.shape.transparent;
-  if (transparent) {
-    setTime(s, 0);
-    s.evaluate(Task.Noise, buffer(s, Buffer.State), trial);
-  }
+  if (transparent) s.evaluate(Task.Noise, locateStage(s, stage), out);
   const level = transparent ? 0 : 4 * roundingLevel(s, lane, -1);
   for (let i = 0; i < s.states; i++) {
-    let noise = transparent ? h * get(s, trial, i, lane) : level;
+    let noise = transparent ? h * get(s, out, i, lane) : level;
     // A stiff state forgets its noise.
     if (has<S>(Feature.Rosenbrock) && transparent && methodOf(s).implicit)
       noise /= 1 + h * abs(get(s, jacobianColumn(s, i), i, lane));
-    set(s, trial, i, lane, isFinite(noise) ? noise : 0);
+    set(s, out, i, lane, isFinite(noise) ? noise : 0);
   }
 }
 
@@ -145,20 +142,24 @@ function errorRate<S extends System>(s: S, i: i32, lane: i32): f64 {
   return abs(error);
 }
 
+function greatestSlope<S extends System>(s: S, i: i32, lane: i32): f64 {
+  const method = methodOf(s);
+  let greatest: f64 = 0;
+  for (let j = 0; j < min(method.slopesPerTry, method.stages + 1); j++)
+    greatest = max(greatest, abs(get(s, slope(s, j), i, lane)));
+  return greatest;
+}
+
 /** The state with the largest share in the error of the lane's try, or −1 − that if it is resolved. */
 export function findWorstState<S extends System>(s: S, lane: i32): i32 {
-  const method = methodOf(s);
   let worst = -1,
     worstShare: f64 = 0;
   for (let i = 0; i < s.states; i++) {
     const error = errorRate(s, i, lane);
-    let speed: f64 = 0;
-    for (let j = 0; j < min(method.slopesPerTry, method.stages + 1); j++)
-      speed = max(speed, abs(get(s, slope(s, j), i, lane)));
     const share = error / toleranceOf(s, i, lane);
     if (!(share > worstShare)) continue;
     worstShare = share;
-    worst = error > 1e-4 * speed ? i : -1 - i;
+    worst = error > 1e-4 * greatestSlope(s, i, lane) ? i : -1 - i;
   }
   return worst;
 }
@@ -168,16 +169,21 @@ export function allowForNoise<S extends System>(s: S, scales: usize, lane: i32):
   if (surveys(s) && getRow(s, Row.Alarm, lane) == Alarm.Feature) return;
   if (findWorstState(s, lane) < 0) return;
   const h = abs(getRow(s, Row.Step, lane));
-  measureNoise(s, lane, h);
+  const judgesSlopes = has<S>(Feature.Members) && s.shape.transparent && !methodOf(s).implicit;
+  // Steps often start at a switch, where a term such as a root may be arbitrarily sensitive.
+  measureNoise(s, lane, h, judgesSlopes ? methodOf(s).stages / 3 : 0);
   const material = get(s, row(s, Row.PeakTolerance), 0, lane) * headroom(s);
   for (let i = 0; i < s.states; i++) {
-    const noise = get(s, buffer(s, Buffer.Trial), i, lane),
+    const noise = get(s, buffer(s, Buffer.Increment), i, lane),
       peak = peakOf(s, i, lane);
     if (peak != peak) continue;
     const scale = recordAt<Scale>(scales, i),
       floor = noise > material * peak ? noise : 0;
-    // A try that failed for a real error was too long, and so its noise is no measure.
-    scale.noise = h * errorRate(s, i, lane) > 4 * noise ? min(scale.noise, floor) : floor;
+    // A try with a real error was too long, and a state with a real slope is more than noise.
+    const isReal =
+      h * errorRate(s, i, lane) > 4 * noise ||
+      (judgesSlopes && h * greatestSlope(s, i, lane) > 32 * noise);
+    scale.noise = isReal ? min(scale.noise, floor) : floor;
     setFloor(s, scale, i, lane);
   }
 }
@@ -194,9 +200,9 @@ export function lowerFloors<S extends System>(s: S, scales: usize, lane: i32, h:
     if (!measured) {
       measured = true;
       front = roundingLevel(s, lane, FEW_STATES);
-      measureNoise(s, lane, h);
+      measureNoise(s, lane, h, 0);
     }
-    wanted = max(wanted, max(front, get(s, buffer(s, Buffer.Trial), i, lane)));
+    wanted = max(wanted, max(front, get(s, buffer(s, Buffer.Increment), i, lane)));
     if (scale.floor <= headroom(s) * wanted) continue;
     scale.floor = wanted;
     lowered = true;

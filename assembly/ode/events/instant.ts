@@ -1,6 +1,18 @@
 // What the driver does with events: seat a member, cut a step at its crossing, and pass an instant.
 
-import { Buffer, buffer, copyLane, epsilon, get, getRow, rounded, Row, set, setRow, slope } from "../run/block";
+import {
+  Buffer,
+  buffer,
+  copyLane,
+  epsilon,
+  get,
+  getRow,
+  rounded,
+  Row,
+  set,
+  setRow,
+  slope,
+} from "../run/block";
 import { Note, note, noteStates } from "../run/log";
 import { RUNNING, Status } from "../run/status";
 import { Feature, has, seats, System, Task } from "../run/system";

@@ -104,7 +104,13 @@ function slide(
 }
 
 /** What a switch needs that involves no judgement of sliding; `rests` if some state is on its bound. True if it changed. */
-function followArgument<S extends System>(s: S, watcher: Watcher, i: i32, watch: Watch, rests: bool): bool {
+function followArgument<S extends System>(
+  s: S,
+  watcher: Watcher,
+  i: i32,
+  watch: Watch,
+  rests: bool,
+): bool {
   const rule = switchRule(s, i),
     mode = modeOf(s, watcher.history, i),
     level = mode.level;
@@ -236,7 +242,8 @@ export function settleModes<S extends System>(s: S, watcher: Watcher, lane: i32)
     rests = false;
   for (let i = first; i < end; i++) {
     const mode = modeOf(s, history, i);
-    if (isBound(switchRule(s, i)) && mode.sliding && mode.progress != Progress.OnTrial) rests = true;
+    if (isBound(switchRule(s, i)) && mode.sliding && mode.progress != Progress.OnTrial)
+      rests = true;
   }
   for (let i = first; i < end; i++)
     if (followArgument(s, watcher, i, watchAt(s, i, lane), rests)) changed = i;
