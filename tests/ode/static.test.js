@@ -7,7 +7,7 @@ const methods = [...fixedMethods, ...adaptiveMethods];
 const className = (method) => method[0].toUpperCase() + method.slice(1);
 
 const source = `
-  import { Allocator, Array2, Dynamic, N2, N3, Scalar, Vector, Verlet, ${methods.map(className)} } from "gridstep/assembly";
+  import { Allocator, Arena, Array2, Dynamic, N2, N3, Scalar, Vector, Verlet, ${methods.map(className)} } from "gridstep/assembly";
 
   @unmanaged class Lorenz<T> {
     rho: T;
@@ -24,6 +24,12 @@ const source = `
     @inline rhs(t: f64, u: Vector<f64, Dynamic>, du: Vector<f64, Dynamic>): void {
       const half = u.size >> 1;
       for (let i = 0; i < half; i++) { du[i] = u[half + i]; du[half + i] = -u[i]; }
+    }
+  }
+
+  @unmanaged class Narrow {
+    rhs(t: f64, u: Vector<f32, Dynamic>, du: Vector<f32, Dynamic>): void {
+      for (let i = 0; i < u.size; i++) du[i] = -u[i];
     }
   }
 
@@ -55,6 +61,26 @@ const source = `
     const solver = Merson.allocate<f32, N3, Lorenz<f32>>(heap);
     solver.adaptivity = adaptivity;
     return lorenz<f32, Merson<f32, N3, Lorenz<f32>>>(solver, 0.01);
+  }
+  export function bytesTaken(which: i32, n: i32): usize {
+    const arena = Arena.allocate(heap, 1 << 20),
+      first = arena.allocate(16);
+    if (which == 0) Verlet.allocate<f32, Dynamic, Narrow>(arena, n);
+    if (which == 1) Merson.allocate<f32, Dynamic, Narrow>(arena, n);
+    if (which == 2) Vern7.allocate<f64, Dynamic, Springs>(arena, n);
+    return arena.allocate(16) - first;
+  }
+  export function manySprings(n: i32): f64 {
+    const u = Vector.allocate<f64, Dynamic>(heap, n);
+    u[0] = 1;
+    Tsit5.allocate<f64, Dynamic, Springs>(heap, n).advanceTo(changetype<Springs>(0), u, 10);
+    return u[0];
+  }
+  export function narrowDecay(n: i32): f64 {
+    const u = Vector.allocate<f32, Dynamic>(heap, n);
+    u.fill(1);
+    Merson.allocate<f32, Dynamic, Narrow>(heap, n).advanceTo(changetype<Narrow>(0), u, 2);
+    return u[n - 1];
   }
   export function square(end: f64): i32 {
     const solver = Merson.allocate<f64, Scalar, Square>(heap);
@@ -99,6 +125,20 @@ describe.each([true, false])("the static solvers (SIMD: %s)", (simd) => {
     expect(wasm.value.value).toBeCloseTo(2, 5);
     expect(wasm.square(2)).toBeGreaterThan(2);
     expect(wasm.time.value).toBeCloseTo(1, 4);
+  });
+
+  test("a large solver takes a vector for each stage and five more", () => {
+    const perState = (which) =>
+      (wasm.bytesTaken(which, 2048) - wasm.bytesTaken(which, 1024)) / 1024;
+    expect([0, 1, 2].map(perState)).toEqual([4 * (2 + 5) + 1, 4 * (5 + 5), 8 * (10 + 5)]);
+    expect(wasm.bytesTaken(1, 1024) - 1024 * perState(1)).toBeLessThan(1200);
+  });
+
+  test("a large solver has the core's bits with its atol", () => {
+    const spring = model({ state: { x: 1, v: 0 }, equations: { x: "v", v: "-x" } });
+    const { final } = solve(spring, { span: [0, 10], method: "tsit5", atol: 1e-9 });
+    expect(wasm.manySprings(2)).toBe(final.x);
+    expect(wasm.narrowDecay(37)).toBeCloseTo(Math.exp(-2), 4);
   });
 
   test("any array of the right size is a state", () => {

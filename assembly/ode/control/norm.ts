@@ -1,10 +1,10 @@
 // The error of a try, as one number for each lane.
 
 import { absolute, add, divide, larger, maximum, multiply, subtract } from "../../simd/pack";
-import { Buffer, buffer, get, Row, row } from "../run/block";
+import { Buffer, buffer, floorSlot, get, Row, row } from "../run/block";
 import { extent, overStates, read, stride, write } from "../run/packs";
 import { Control } from "../run/settings";
-import { Feature, has, hasTolerance, isFixed, System } from "../run/system";
+import { Feature, has, hasTolerance, isFixed, keepsScales, System } from "../run/system";
 
 /** `larger` keeps its first operand if either is NaN, so a NaN peak stays and counts for nothing. */
 @inline
@@ -20,7 +20,7 @@ export function toleranceOf<S extends System>(s: S, i: i32, lane: i32): f64 {
     abs(get(s, buffer(s, Buffer.State), i, lane)),
     get(s, buffer(s, Buffer.Floor), i, lane),
     get(s, row(s, Row.PeakTolerance), 0, lane),
-    get(s, buffer(s, Buffer.Peak), i, lane),
+    keepsScales<S>() ? get(s, buffer(s, Buffer.Peak), i, lane) : 0,
   );
 }
 
@@ -44,13 +44,16 @@ class Weigh {
       let share = subtract<T, V>(next, next);
       if (tolerant) {
         const size = absolute<T, V>(read<V>(i + bytes * Buffer.State));
-        const peak = larger<T, V>(read<V>(i + bytes * Buffer.Peak), size);
-        write<V>(i + bytes * Buffer.Peak, peak);
+        let peak = subtract<T, V>(size, size);
+        if (keepsScales<S>()) {
+          peak = larger<T, V>(read<V>(i + bytes * Buffer.Peak), size);
+          write<V>(i + bytes * Buffer.Peak, peak);
+        }
         const reach = larger<T, V>(size, absolute<T, V>(next));
         const scale = tolerance<T, V>(
           rtol,
           reach,
-          read<V>(i + bytes * Buffer.Floor),
+          read<V>(i + bytes * floorSlot<S>()),
           peakTolerance,
           peak,
         );

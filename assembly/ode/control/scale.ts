@@ -7,7 +7,7 @@
 import { at, recordAt } from "../../memory/list";
 import { Alarm, Buffer, buffer, epsilon, get, getRow, Row, row, set, slope } from "../run/block";
 import { DEFAULT_ATOL, DEFAULT_ATOL_32, DEFAULT_RTOL, DEFAULT_RTOL_32 } from "../run/settings";
-import { Feature, has, surveys, System, Task } from "../run/system";
+import { compensates, Feature, has, keepsScales, surveys, System, Task } from "../run/system";
 import { jacobianColumn } from "../step/jacobian";
 import { methodOf } from "../step/method";
 import { locateStage } from "../step/stages";
@@ -66,17 +66,18 @@ export function loadScales<S extends System>(s: S, scales: usize, lane: i32): vo
   const settings = s.settings;
   for (let i = 0; i < s.states; i++) {
     const scale = recordAt<Scale>(scales, i);
-    if (s.narrow) set(s, buffer(s, Buffer.Carry), i, lane, scale.carry);
+    if (compensates(s)) set(s, buffer(s, Buffer.Carry), i, lane, scale.carry);
     if (!has<S>(Feature.Tolerance | Feature.Switches)) continue;
     const atol = settings.tolerances ? at(settings.tolerances, i) : settings.atol;
     const size = abs(get(s, buffer(s, Buffer.State), i, lane));
-    set(
-      s,
-      buffer(s, Buffer.Peak),
-      i,
-      lane,
-      atol < 0 ? (scales ? max(scale.peak, size) : size) : NaN,
-    );
+    if (keepsScales<S>())
+      set(
+        s,
+        buffer(s, Buffer.Peak),
+        i,
+        lane,
+        atol < 0 ? (scales ? max(scale.peak, size) : size) : NaN,
+      );
     if (atol < 0 && scales) setFloor(s, scale, i, lane);
     else set(s, buffer(s, Buffer.Floor), i, lane, max(atol, leastFloor(s)));
   }

@@ -9,7 +9,7 @@ import { History, Phase, watcherAt, watches } from "../events/watch";
 import { Buffer, buffer, get, Row, set, setRow } from "../run/block";
 import { logOf, Note, note } from "../run/log";
 import { RUNNING, Status } from "../run/status";
-import { Feature, has, hasTolerance, isFixed, System } from "../run/system";
+import { Feature, has, hasTolerance, isFixed, keepsScales, System } from "../run/system";
 import { methodOf } from "../step/method";
 import { clockAt, Dial, smallestStep } from "./clock";
 import { laneAt, Member, memberAt, rosterOf } from "./lane";
@@ -22,7 +22,8 @@ export function historyOf(member: Member): History {
 /** A member's Scales, or 0 if the run keeps none. */
 @inline
 export function scalesOf<S extends System>(s: S, index: i32): usize {
-  const scales = s.narrow || has<S>(Feature.Tolerance) ? rosterOf(s).scales : 0;
+  const mayKeep = keepsScales<S>() && (s.narrow || has<S>(Feature.Tolerance));
+  const scales = mayKeep ? rosterOf(s).scales : 0;
   return scales ? scales + <usize>index * s.states * offsetof<Scale>() : 0;
 }
 
@@ -89,7 +90,8 @@ export function seat<S extends System>(s: S, lane: i32, index: i32): void {
   seated.stale = true;
   seated.partial = seated.changesMethod = false;
 
-  for (let i = 0; i < s.states; i++) set(s, buffer(s, Buffer.State), i, lane, stateOf(s, index, i));
+  for (let i = 0; has<S>(Feature.Members) && i < s.states; i++)
+    set(s, buffer(s, Buffer.State), i, lane, stateOf(s, index, i));
   if (s.narrow || has<S>(Feature.Tolerance | Feature.Switches))
     loadScales(s, scalesOf(s, index), lane);
   if (has<S>(Feature.Members)) {
@@ -138,7 +140,7 @@ export function unseat<S extends System>(s: S, lane: i32, status: Status): void 
     watcherAt(s, lane).slides = false;
   }
   if (scales) storeScales(s, scales, lane);
-  for (let i = 0; i < s.states; i++) {
+  for (let i = 0; (has<S>(Feature.Members) || scales) && i < s.states; i++) {
     const state = get(s, buffer(s, Buffer.State), i, lane);
     setState(s, index, i, state);
     if (scales && status != RUNNING) recordAt<Scale>(scales, i).start = state;

@@ -7,14 +7,16 @@ import { Scale } from "../control/scale";
 import { historyBytes, layOutWatchers, watches } from "../events/watch";
 import { layOutBlock } from "../run/block";
 import { layOutLog, Log, logOf } from "../run/log";
-import { Settings } from "../run/settings";
+import { DEFAULT_ATOL, DEFAULT_ATOL_32, Settings } from "../run/settings";
 import { Shape } from "../run/shape";
 import {
+  compensates,
   Feature,
   has,
   hasTolerance,
   isFixed,
   Header,
+  keepsScales,
   seats,
   surveys,
   System,
@@ -47,6 +49,8 @@ export function applySettings<S extends System>(s: S): void {
     method = roster.method;
   readMethod(s, method, changetype<TableauHeader>(settings.tableau));
   if (has<S>(Feature.Tolerance)) {
+    if (!keepsScales<S>() && settings.atol < 0)
+      settings.atol = s.narrow ? DEFAULT_ATOL_32 : DEFAULT_ATOL;
     let follows = !settings.tolerances && settings.atol < 0;
     for (let i = 0; has<S>(Feature.Members) && settings.tolerances && i < s.states; i++)
       if (at(settings.tolerances, i) < 0) follows = true;
@@ -72,7 +76,8 @@ export function layOut<S extends System>(s: S, base: usize): f64 {
   s.method = changetype<usize>(method);
   s.cursor = base;
   applySettings(s);
-  let slopes = method.slopes;
+  // Without samples, an explicit method needs none of its interpolant's own slopes.
+  let slopes = has<S>(Feature.Members | Feature.Rosenbrock) ? method.slopes : method.stages + 1;
   if (has<S>(Feature.Stiffness) && settings.stiffTableau) {
     roster.stiffMethod = methodAt(s, Header.StiffMethod);
     readMethod(s, roster.stiffMethod, changetype<TableauHeader>(settings.stiffTableau));
@@ -85,7 +90,10 @@ export function layOut<S extends System>(s: S, base: usize): f64 {
   roster.lanes = take(s, seats(s) * offsetof<Lane>());
   roster.clocks = take(s, clocksBytes(seats(s)));
   roster.flagged = take(s, (seats(s) + 1) << 2);
-  roster.stateColumns = take(s, (n * capacity) << (s.narrow ? 2 : 3));
+  // The one member of a static solver never leaves its block.
+  roster.stateColumns = has<S>(Feature.Members)
+    ? take(s, (n * capacity) << (s.narrow ? 2 : 3))
+    : s.buffers;
   roster.recordBytes = offsetof<Member>();
   if (has<S>(Feature.Members)) {
     layOutInterpolant(s, method);
@@ -108,6 +116,6 @@ export function layOut<S extends System>(s: S, base: usize): f64 {
   roster.records = take(s, capacity * roster.recordBytes);
   const followsSize = has<S>(Feature.Tolerance) && s.followsSize;
   if (followsSize) roster.backups = take(s, capacity * roster.recordBytes);
-  if (followsSize || s.narrow) roster.scales = take(s, capacity * n * offsetof<Scale>());
+  if (followsSize || compensates(s)) roster.scales = take(s, capacity * n * offsetof<Scale>());
   return <f64>(s.cursor - base);
 }

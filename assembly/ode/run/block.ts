@@ -2,7 +2,7 @@
 // one row holds one quantity for every lane. A lone trajectory is a block of one lane.
 
 import { alignUp } from "../../memory/allocator";
-import { Feature, has, System, take } from "./system";
+import { compensates, Feature, has, keepsScales, System, take } from "./system";
 
 /** The rows of the frame. They are float64 unless marked T, the states' type. */
 export enum Row {
@@ -95,15 +95,24 @@ export function layOutBlock<S extends System>(s: S, points: i32, slopes: i32): v
       ? alignUp(<usize>s.states * s.rowBytes)
       : bufferBytes(s.states, s.rowBytes);
   const bytes: u64 = s.bufferBytes;
-  const inDouble = has<S>(Feature.Members | Feature.Tolerance) ? Buffer.Carry : Buffer.Floor;
+  let last = has<S>(Feature.Tolerance) ? floorSlot<S>() : Buffer.Increment;
+  if (keepsScales<S>() && has<S>(Feature.Members | Feature.Tolerance)) last = Buffer.Peak;
+  if (compensates(s)) last = Buffer.NextCarry;
   s.frame = take(s, <u64>(Row.Parameters + s.shape.rows) * s.frameRowBytes);
-  s.buffers = take(s, bytes * (s.narrow ? Buffer.Count : inDouble));
+  s.buffers = take(s, bytes * (last + 1));
   if (has<S>(Feature.Surveys)) s.controlPoints = take(s, bytes * points);
   s.slopes = take(s, bytes * slopes);
 }
 
+/** Without scales, an explicit method has no use for Buffer.Increment, and Floor takes its place. */
+@inline
+export function floorSlot<S extends System>(): Buffer {
+  return keepsScales<S>() || has<S>(Feature.Rosenbrock) ? Buffer.Floor : Buffer.Increment;
+}
+
 @inline
 export function buffer<S extends System>(s: S, index: Buffer): usize {
+  if (!keepsScales<S>() && index == Buffer.Floor) index = floorSlot<S>();
   return s.buffers + <usize>index * s.bufferBytes;
 }
 

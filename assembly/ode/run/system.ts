@@ -138,6 +138,20 @@ export function has<S extends System>(features: Feature): bool {
   );
 }
 
+/**
+ * Whether each state has a peak and, in float32, a carry. They would double the memory of a large
+ * static solver, which has to fit the arena that its user sized for it.
+ */
+@inline
+export function keepsScales<S extends System>(): bool {
+  return has<S>(Feature.Members) || !has<S>(Feature.Vectors);
+}
+
+@inline
+export function compensates<S extends System>(s: S): bool {
+  return keepsScales<S>() && s.narrow;
+}
+
 /** Folds to true for a system that has no controller. */
 @inline
 export function isFixed<S extends System>(s: S): bool {

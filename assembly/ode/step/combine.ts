@@ -4,7 +4,7 @@ import { at } from "../../memory/list";
 import { add, multiply, splat, subtract } from "../../simd/pack";
 import { Buffer, buffer, PASS, Row, row, slope } from "../run/block";
 import { extent, overStates, read, stride, write } from "../run/packs";
-import { Feature, has, System } from "../run/system";
+import { compensates, Feature, has, keepsScales, System } from "../run/system";
 import { MAX_STAGES } from "./tableau";
 
 /** A term is a pack, its factor, and 16 bytes on the address of its slope. */
@@ -116,14 +116,14 @@ export function combine<S extends System>(
 class AddIncrement {
   @inline run<T, V, S>(s: S, _a: usize, _b: usize, _c: usize, _d: usize): void {
     const bytes = s.bufferBytes,
-      compensates = isReference<V>() ? s.narrow : sizeof<T>() == 4;
+      carries = isReference<V>() ? s.narrow : keepsScales<S>() && sizeof<T>() == 4;
     for (let i = s.buffers, end = i + extent<T, V, S>(s); i < end; i += stride<T, V>()) {
       const state = read<V>(i + bytes * Buffer.State);
       let increment = read<V>(i + bytes * Buffer.Increment);
-      if (compensates) increment = add<T, V>(increment, read<V>(i + bytes * Buffer.Carry));
+      if (carries) increment = add<T, V>(increment, read<V>(i + bytes * Buffer.Carry));
       const next = add<T, V>(state, increment);
       write<V>(i + bytes * Buffer.Next, next);
-      if (compensates)
+      if (carries)
         write<V>(
           i + bytes * Buffer.NextCarry,
           subtract<T, V>(increment, subtract<T, V>(next, state)),
@@ -140,7 +140,7 @@ export function addIncrement<S extends System>(s: S): void {
 /** Buffer.Next ← Buffer.State + Σ (h·weightⱼ)·slopeⱼ. */
 @inline
 export function advanceState<S extends System>(s: S, weights: usize, count: i32): void {
-  if (s.narrow) {
+  if (compensates(s)) {
     combine(s, buffer(s, Buffer.Increment), 0, weights, count);
     addIncrement(s);
   } else combine(s, buffer(s, Buffer.Next), buffer(s, Buffer.State), weights, count);

@@ -3,7 +3,7 @@
 
 import { Buffer, buffer, get, getRow, Row, set, setRow, slope } from "../run/block";
 import { copyBuffers } from "../run/packs";
-import { seats, System, Task } from "../run/system";
+import { seats, keepsScales, System, Task } from "../run/system";
 import { methodOf } from "./method";
 import { evaluateSlope, setTime } from "./stages";
 
@@ -37,7 +37,7 @@ function perturb<S extends System>(s: S, j: i32, lane: i32, reach: f64): void {
   }
   const u = get(s, buffer(s, Buffer.State), j, lane),
     move = h * get(s, slope(s, 0), j, lane),
-    peak = get(s, buffer(s, Buffer.Peak), j, lane);
+    peak = keepsScales<S>() ? get(s, buffer(s, Buffer.Peak), j, lane) : NaN;
   let delta = max(max(relative * abs(u), reach * abs(move)), s.narrow ? 1e-18 : 1e-100);
   delta = max(delta, 1e-3 * get(s, buffer(s, Buffer.Floor), j, lane));
   if (peak > 0) delta = max(delta, 1e-4 * relative * peak);

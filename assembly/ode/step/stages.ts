@@ -4,7 +4,7 @@ import { at } from "../../memory/list";
 import { add, multiply, splat } from "../../simd/pack";
 import { Buffer, buffer, Row, row, slope } from "../run/block";
 import { copyBuffer, copyBuffers, overLanes, read, write } from "../run/packs";
-import { Feature, has, System, Task } from "../run/system";
+import { compensates, Feature, has, System, Task } from "../run/system";
 import { combine } from "./combine";
 import { methodOf } from "./method";
 import { triangleRow } from "./tableau";
@@ -65,6 +65,6 @@ export function reusesSlope<S extends System>(s: S): bool {
 @inline
 export function moveOn<S extends System>(s: S): void {
   copyBuffers(s, Buffer.State, Buffer.Next);
-  if (s.narrow) copyBuffers(s, Buffer.Carry, Buffer.NextCarry);
+  if (compensates(s)) copyBuffers(s, Buffer.Carry, Buffer.NextCarry);
   if (reusesSlope(s)) copyBuffer(s, slope(s, 0), slope(s, methodOf(s).stages));
 }

@@ -94,7 +94,7 @@ export class Solver<T, N, S, M> {
     this.settings.rtol = value;
   }
 
-  /** Absolute tolerance. Until it is set, it is this fraction of the size that each state reaches. */
+  /** Absolute tolerance. Until it is set, a solver of up to four states scales it by their sizes. */
   @inline get atol(): f64 {
     const usual = sizeof<T>() == 4 ? DEFAULT_ATOL_32 : DEFAULT_ATOL;
     return this.settings.atol < 0 ? usual : this.settings.atol;
