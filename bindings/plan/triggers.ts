@@ -64,11 +64,8 @@ export function findTriggers(
   const continuous = frame
     .movingLeaves([when])
     .filter(({ bank, offset }) => bank !== Kind.Input || inputs[offset].interpolate === "linear");
-  const rates = differentiate(
-    graph,
-    walk([when]),
-    new Map(continuous.map((leaf) => [leaf, of(1)])),
-  );
+  // Each leaf has a rate of its own, since equal ones would cancel in x − y.
+  const rates = differentiate(graph, walk([when]), new Map(continuous.map((leaf) => [leaf, leaf])));
   const varies = (node: Node): boolean =>
     !conditions.has(node) &&
     rates.has(node) &&

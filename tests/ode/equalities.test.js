@@ -28,6 +28,18 @@ test.each([
   }
 });
 
+test.each([
+  ["x - y == 0", 2],
+  ["x - t == 3", 3],
+  ["2*x - 2*y == 0", 2],
+  ["x + t - 2*y == -1", 3],
+  ["floor(x) - floor(y) == 1", 2.5],
+])("%s, a difference of moving terms, fires first at %d", (when, t) => {
+  const spec = { state: { x: 0, y: 2 }, equations: { x: "2", y: "1" }, events: [{ when }] };
+  for (const subject of bothBackEnds(spec))
+    expect(solve(subject, { span: [0, 10] }).events[0].t).toBeCloseTo(t, 9);
+});
+
 test("a time at the end of a span or of a frame fires there, once", () => {
   const subject = model(counting("t % 12 == 0"));
   const s = stepper(subject);
