@@ -5,6 +5,7 @@ import { recordAt } from "../memory/list";
 import { int32At } from "../sparse/layout";
 import { SparseMatrix } from "../sparse/matrix";
 import { multiplyVector } from "../sparse/product";
+import { multiplyTriple } from "../sparse/triple-product";
 import { Access, Bank, GRAIN, Image, KernelBank, Loop, LoopKind, Stream } from "./image";
 import { gather, scatter, spread } from "./move";
 import { least, total } from "./reduce";
@@ -115,7 +116,15 @@ function reduce<K>(kernels: K, image: Image, loop: Loop): void {
       isSum = loop.kind == LoopKind.Total;
     if (kernels.hasProducts && loop.kind == LoopKind.Product) {
       if (image.base != base) relocate(image);
-      multiplyVector(changetype<SparseMatrix>(base + loop.operand), to, from);
+      const matrix = changetype<SparseMatrix>(base + loop.operand);
+      if (!ASC_FEATURE_SIMD || loop.runCount != 3) multiplyVector(matrix, to, from);
+      else {
+        const fromPitch = startOf(source, run + 12, 0) - from,
+          toPitch = startOf(target, run + 12, 1) - to;
+        if (source.laneBytes == 8) multiplyTriple<f64>(matrix, to, toPitch, from, fromPitch);
+        else multiplyTriple<f32>(matrix, to, toPitch, from, fromPitch);
+        return;
+      }
     } else if (source.laneBytes == 8)
       store<f64>(to, isSum ? total<f64>(from, length) : least<f64>(from, length));
     else store<f32>(to, <f32>(isSum ? total<f32>(from, length) : least<f32>(from, length)));

@@ -39,22 +39,22 @@ function multiplySlices<T>(matrix: SparseMatrix, y: usize, x: usize): void {
         : sumSteps<T>(sums, values, bands, next - first, x, true);
     // Padding adds 0·x[0], which changes nothing unless it is NaN. So no entry needs a mask.
     if (hasNaN) sumWithoutPadding<T>(sums, matrix, position, x);
-    if (rowAt) scatter<T>(y, rowAt + ((<usize>position) << 2));
+    if (rowAt) scatterSlice<T>(y, rowAt + ((<usize>position) << 2), PARTS);
     first = next;
   }
 }
 
 /** Moves the eight sums to the rows that `rows` lists. */
 @inline
-function scatter<T>(y: usize, rows: usize): void {
-  store<T>(y + load<usize>(rows, 0) * sizeof<T>(), part<T>(0));
-  store<T>(y + load<usize>(rows, 4) * sizeof<T>(), part<T>(1));
-  store<T>(y + load<usize>(rows, 8) * sizeof<T>(), part<T>(2));
-  store<T>(y + load<usize>(rows, 12) * sizeof<T>(), part<T>(3));
-  store<T>(y + load<usize>(rows, 16) * sizeof<T>(), part<T>(4));
-  store<T>(y + load<usize>(rows, 20) * sizeof<T>(), part<T>(5));
-  store<T>(y + load<usize>(rows, 24) * sizeof<T>(), part<T>(6));
-  store<T>(y + load<usize>(rows, 28) * sizeof<T>(), part<T>(7));
+export function scatterSlice<T>(y: usize, rows: usize, sums: usize): void {
+  store<T>(y + load<usize>(rows, 0) * sizeof<T>(), load<T>(sums));
+  store<T>(y + load<usize>(rows, 4) * sizeof<T>(), load<T>(sums + 1 * sizeof<T>()));
+  store<T>(y + load<usize>(rows, 8) * sizeof<T>(), load<T>(sums + 2 * sizeof<T>()));
+  store<T>(y + load<usize>(rows, 12) * sizeof<T>(), load<T>(sums + 3 * sizeof<T>()));
+  store<T>(y + load<usize>(rows, 16) * sizeof<T>(), load<T>(sums + 4 * sizeof<T>()));
+  store<T>(y + load<usize>(rows, 20) * sizeof<T>(), load<T>(sums + 5 * sizeof<T>()));
+  store<T>(y + load<usize>(rows, 24) * sizeof<T>(), load<T>(sums + 6 * sizeof<T>()));
+  store<T>(y + load<usize>(rows, 28) * sizeof<T>(), load<T>(sums + 7 * sizeof<T>()));
 }
 
 @inline
@@ -62,7 +62,12 @@ function part<T>(lane: usize): T {
   return load<T>(PARTS + lane * sizeof<T>());
 }
 
-function sumWithoutPadding<T>(sums: usize, matrix: SparseMatrix, first: i32, x: usize): void {
+export function sumWithoutPadding<T>(
+  sums: usize,
+  matrix: SparseMatrix,
+  first: i32,
+  x: usize,
+): void {
   for (let position = first; position < first + SLICE_ROWS; position++, sums += sizeof<T>()) {
     const start = matrix.start(position);
     const end = start + matrix.length(position) * SLICE_ROWS;
@@ -70,8 +75,7 @@ function sumWithoutPadding<T>(sums: usize, matrix: SparseMatrix, first: i32, x: 
   }
 }
 
-@inline
-function multiplyTail<T>(matrix: SparseMatrix, y: usize, x: usize): void {
+export function multiplyTail<T>(matrix: SparseMatrix, y: usize, x: usize): void {
   const values = matrix.valuePointer(matrix.sliced.storageSize);
   const columns = matrix.columnOffsets + ((<usize>matrix.sliced.storageSize) << 2);
   const rows = matrix.rows;

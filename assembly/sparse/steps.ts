@@ -145,12 +145,12 @@ function addProducts<T>(sums: v128, values: v128, factors: v128): v128 {
 }
 
 @inline
-function pair(first: usize, second: usize): v128 {
+export function pair(first: usize, second: usize): v128 {
   return v128.load64_lane(second, v128.load64_zero(first), 1);
 }
 
 @inline
-function quad(first: usize, second: usize, third: usize, fourth: usize): v128 {
+export function quad(first: usize, second: usize, third: usize, fourth: usize): v128 {
   const low = v128.load32_lane(second, v128.load32_zero(first), 1);
   return v128.load32_lane(fourth, v128.load32_lane(third, low, 2), 3);
 }

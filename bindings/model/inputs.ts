@@ -17,6 +17,8 @@ export interface Series {
   readonly t: Float64Array;
   readonly values: Float64Array;
   readonly interpolate: "hold" | "linear";
+  /** Of a table's points: its values have a sharp peak or dip along them. */
+  readonly isPeaked?: boolean;
 }
 
 /** A copy of a list of finite numbers. */

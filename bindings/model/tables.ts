@@ -58,6 +58,21 @@ export function checkTable(what: string, table: unknown): Table {
   return { x: points[0], ...(points[1] && { y: points[1] }), values, interpolate };
 }
 
+/** Whether the values turn back along one argument, at a corner as steep as half their steepest part. */
+function hasPeak(points: Float64Array, values: Float64Array, stride: number): boolean {
+  let [least, greatest, corner] = [0, 0, 0];
+  const slopeAt = (k: number, i: number): number =>
+    (values[k] - values[k - stride]) / (points[i] - points[i - 1]);
+  for (let k = 0; k < values.length; k++) {
+    const i = Math.floor(k / stride) % points.length;
+    if (!i) continue;
+    const slope = slopeAt(k, i);
+    [least, greatest] = [Math.min(least, slope), Math.max(greatest, slope)];
+    if (i > 1) corner = Math.max(corner, Math.abs(slope - slopeAt(k - stride, i - 1)));
+  }
+  return least < 0 && greatest > 0 && 2 * corner >= Math.max(-least, greatest);
+}
+
 const seriesAt = (graph: Graph, offset: number): Node => graph.load({ bank: Kind.Series, offset });
 
 const lookUp = (graph: Graph, series: Node, field: Field, interval: Node): Node =>
@@ -88,12 +103,14 @@ export function tableFunction(
   first: number,
 ): OwnFunction {
   const { add, multiply } = algebraOf(graph);
-  const keep = (values: Float64Array): Node =>
-    seriesAt(graph, first + series.push({ t: values, values, interpolate: "hold" }) - 1);
+  const keep = (values: Float64Array, isPeaked?: boolean): Node =>
+    seriesAt(graph, first + series.push({ t: values, values, interpolate: "hold", isPeaked }) - 1);
   const points = table.y ? [table.x, table.y] : [table.x];
-  const axes = points.map(keep);
+  const axes = points.map((list, k) =>
+    keep(list, hasPeak(list, table.values, k ? 1 : (table.y?.length ?? 1))),
+  );
   const { degree, coefficients } = cellPolynomials(table);
-  const lists = coefficients.map(keep);
+  const lists = coefficients.map((list) => keep(list));
   const horner = (terms: Node[], x: Node): Node =>
     terms.reduceRight((sum, term) => add(multiply(sum, x), term));
 

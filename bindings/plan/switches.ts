@@ -111,11 +111,16 @@ export function holdSwitches(
   // An equality alone holds for no time, and mostly guards a point that is best not landed on.
   const ordered = new Set(order.filter((node) => !isEquality(node)).map(placeOf));
 
+  function isPeaked({ args: [position] }: Node): boolean | undefined {
+    const { inputs, tables } = frame.equations;
+    return tables[position.args[0].offset - inputs.length]?.isPeaked;
+  }
+
   let harmless: Set<Node> | undefined;
   function isLeft(node: Node): boolean {
     const count = countOf(node.axes);
     if (count <= MAX_KINKS) return false;
-    if (node.op === Op.Piece) return true;
+    if (node.op === Op.Piece && !isPeaked(node)) return true;
     harmless ??= findHarmlessKinks(frame, order, (each) =>
       isFixed(each) ? undefined : placeOf(each),
     );

@@ -218,3 +218,74 @@ describe("limits", () => {
     expect(thrownBy(() => run({ "T[j]": "j == i ? 1000 : T[j]" })).reason).toBe("max-work");
   });
 });
+
+describe("many elements keep their accuracy", () => {
+  const width = 1e-3;
+  const x = [2 - width, 2, 2 + width];
+  const peak = [0, 1 / width, 0];
+  test.each([
+    ["f(x[i])", { x, values: peak }],
+    ["-f(x[i])", { x, values: peak.map((value) => -value) }],
+    ["f(0.5, x[i])", { x: [0, 1], y: x, values: [peak, peak] }],
+    ["f(x[i], 0.5)", { x, y: [0, 1], values: peak.map((value) => [value, value]) }],
+  ])("over a table's narrow peak: %s", (rate, f) => {
+    const subject = model({
+      indices: { i: 300 },
+      state: { "x[i]": "-i/size(i)", "area[i]": 0 },
+      tables: { f },
+      equations: { "x[i]": "1", "area[i]": rate },
+    });
+    const { area } = solve(subject, { span: [0, 5], saveAt: "end" }).final;
+    expect(Math.max(...area.map((value) => Math.abs(value - 1)))).toBeLessThan(1e-9);
+  });
+
+  const terms = 50_000;
+  const columns = [...Array(terms).keys()];
+  test.each([
+    ["dense", "sum(x[i]*u[j], j)", {}],
+    [
+      "sparse",
+      "sum(A[i, j]*u[j], j)",
+      { "A[i, j]": { rows: columns.map(() => 0), columns, values: columns.map(() => 1) } },
+    ],
+  ])("in a long %s sum in float32", (_, rate, constants) => {
+    const subject = model({
+      indices: { i: 100, j: terms },
+      constants,
+      state: { "x[i]": 1, "u[j]": 0.1 },
+      equations: { "x[i]": rate, "u[j]": "0" },
+    });
+    const { final } = solve(subject, { ...options, method: "euler", dt: 1, dtype: "float32" });
+    expect(final.x[0]).toBeCloseTo(1 + 0.1 * terms, 2);
+  });
+});
+
+test.each(["float64", "float32"])(
+  "a sparse sum of vectors has the bits of each component's, in %s",
+  (dtype) => {
+    const n = 203;
+    // Rows of very different lengths get sorted, and the longest go to the CSR tail.
+    for (const lengthOf of [() => 3, (i) => (i === 5 ? 150 : 1 + ((i * i) % 7))]) {
+      const entries = Array.from({ length: n }, (_, i) =>
+        Array.from({ length: lengthOf(i) }, (_, k) => [
+          i,
+          1 + ((i * 7 + k) % (n - 1)),
+          1 / (k + 3),
+        ]),
+      ).flat();
+      const [rows, columns, values] = [0, 1, 2].map((k) => entries.map((entry) => entry[k]));
+      const sums = (components) => {
+        const subject = model({
+          indices: { i: n, j: n, c: components },
+          constants: { "A[i, j]": { rows, columns, values } },
+          state: { "x[j, c]": "sin(j + 9*c)", "y[i, c]": 0 },
+          // No entry reads the infinite element 0, but padding does.
+          equations: { "x[j, c]": "0", "y[i, c]": "sum(A[i, j]*(x[j, c]/j), j)" },
+        });
+        const { y } = solve(subject, { ...options, method: "euler", dt: 1, dtype }).final;
+        return [...y].filter((_, k) => k % components < 3);
+      };
+      expect(sums(3)).toEqual(sums(4));
+    }
+  },
+);

@@ -203,20 +203,28 @@ export function isGrid<S extends System>(s: S): bool {
   return has<S>(Feature.Grids) && s.lanes == 1;
 }
 
+/** Of `passes` times 64 bytes. If it is, so is every term. */
+function hasFiniteSum<T>(list: usize, passes: i32): bool {
+  if (!ASC_FEATURE_SIMD) return false;
+  else {
+    let low = v128.splat<T>(0),
+      high = low;
+    for (; passes--; list += 64) {
+      low = v128.add<T>(low, v128.add<T>(v128.load(list), v128.load(list, 16)));
+      high = v128.add<T>(high, v128.add<T>(v128.load(list, 32), v128.load(list, 48)));
+    }
+    const sum = v128.add<T>(low, high);
+    return !v128.any_true(v128.sub<T>(sum, sum));
+  }
+}
+
 /** The first row that is NaN or infinite in a lane, or −1. */
 export function findNonFinite<S extends System>(s: S, rows: usize, lane: i32): i32 {
   let i = 0;
   if (ASC_FEATURE_SIMD && isGrid(s)) {
-    // x − x has no bit set unless x is not finite.
-    const perPass = 32 / <i32>s.rowBytes;
-    for (let at = rows; i + perPass <= s.states; i += perPass, at += 32) {
-      const a = v128.load(at),
-        b = v128.load(at, 16);
-      const gaps = s.narrow
-        ? v128.or(f32x4.sub(a, a), f32x4.sub(b, b))
-        : v128.or(f64x2.sub(a, a), f64x2.sub(b, b));
-      if (v128.any_true(gaps)) break;
-    }
+    const passes = s.states / (64 / <i32>s.rowBytes);
+    if (s.narrow ? hasFiniteSum<f32>(rows, passes) : hasFiniteSum<f64>(rows, passes))
+      i = passes * (64 / <i32>s.rowBytes);
   }
   for (; i < s.states; i++) if (!isFinite(get(s, rows, i, lane))) return i;
   return -1;

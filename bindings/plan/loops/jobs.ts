@@ -50,6 +50,8 @@ const MAX_JOBS = 4000;
 const MAX_UNROLLED = 27;
 /** With fewer results than this, a sum runs along its terms instead. */
 const FEW_LANES = 64;
+/** More terms than this are added in float64, since float32 could lose its tolerance in rounding. */
+const LONG_SUM = 1024;
 
 const longOf = (axes: Axes): Axes => axes.filter((axis) => !isShort(axis));
 
@@ -150,8 +152,8 @@ export class Jobs {
   }
 
   private reduction(node: Node): Job {
-    const { over, least, along, subscripts } = node.structure!;
-    const [term] = node.args;
+    const { over, least, along, subscripts, matrix } = node.structure!;
+    let [term] = node.args;
     if (subscripts)
       return this.add({
         value: term,
@@ -166,8 +168,12 @@ export class Jobs {
     const lanes = countOf(longOf(rest));
     const isFew =
       lanes < Math.min(FEW_LANES, countOf(over!) + 1) && countOf(term.axes) <= MAX_ELEMENTS;
-    if (!along && !least && !isFew)
-      return this.add({ value: term, axes: planar, over: over!, adds: true });
+    const accumulates = !along && !least && !isFew;
+    const isLong = matrix
+      ? matrix.offsets.some((end, row) => end - matrix.offsets[row - 1] > LONG_SUM)
+      : accumulates && countOf(over!) > LONG_SUM;
+    if (isLong) term = this.graph.widen(term, true);
+    if (accumulates) return this.add({ value: term, axes: planar, over: over!, adds: true });
     const operand = this.temporary(term, [...planar, ...over!]);
     return this.add({
       value: node,
