@@ -9,7 +9,8 @@
 #include <stdlib.h>
 #include <sunlinsol/sunlinsol_band.h>
 #include <sunmatrix/sunmatrix_band.h>
-#include <time.h>
+
+#include "milliseconds.h"
 
 static int cells;
 static double diffusion;
@@ -38,12 +39,6 @@ static int jacobian(double t, N_Vector state, N_Vector f, SUNMatrix J, void *dat
     for (int k = i; i && k < i + 2; k++) SM_ELEMENT_B(J, k, k - 2) = SM_ELEMENT_B(J, k - 2, k) = diffusion;
   }
   return 0;
-}
-
-static double milliseconds(void) {
-  struct timespec now;
-  clock_gettime(CLOCK_MONOTONIC, &now);
-  return 1e3 * now.tv_sec + 1e-6 * now.tv_nsec;
 }
 
 int main(int argc, char **argv) {

@@ -1,70 +1,74 @@
-// Beside code outside JavaScript: SciPy on a stiff problem, and C as the limit for a sweep.
+// Beside code outside JavaScript: Boost odeint, SUNDIALS CVODE, SciPy, and C as the limit for a sweep.
 
 import { ensemble, model, solve } from "gridstep";
-import { execFileSync, spawnSync } from "node:child_process";
-import { mkdtempSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
-import { fileURLToPath } from "node:url";
-import { formatTime, race, row, table, verify } from "../harness.js";
-import { loosestTolerance } from "../ode/peers.js";
+import { checkOnly, compare, formatTime, race, row, table, verify } from "../harness.js";
+import { loosestTolerance, withRk4 } from "../ode/peers.js";
 import { problems, robertson, spread } from "../ode/problems.js";
+import { compiled, timed, withScipy } from "../programs.js";
 
-const here = (path) => fileURLToPath(new URL(path, import.meta.url));
-const works = (program, ...args) => spawnSync(program, args).status === 0;
-const PYTHON = "/usr/bin/python3";
+const skip = (work, name) => row(work, "", `skipped, since ${name} is not installed`, "", "", "");
 
-table("Robertson to t = 40, each at its loosest tolerance with a relative error under 1e-8", [
-  "solver",
-  "time",
-  "ratio",
-  "target",
-]);
-const kinetics = model(robertson.spec);
-const { reference } = robertson;
-const stiff = (tol) =>
-  solve(kinetics, { span: [0, 40], method: "rodas5p", rtol: tol, atol: tol * 1e-6 });
-const relative = (tol) => Object.values(stiff(tol).final).map((value, i) => value / reference[i]);
-const tolerance = loosestTolerance(relative, [1, 1, 1], 1e-8);
-const { rodas5p } = race({ rodas5p: () => stiff(tolerance) });
-row("gridstep, rodas5p", formatTime(rodas5p), "", "");
-if (works(PYTHON, "-c", "import scipy")) {
-  const times = JSON.parse(
-    execFileSync(PYTHON, [here("../ode/robertson.py"), "1e-8", JSON.stringify(reference)]),
+/** `peer(tolerance, repeats)` as a contender, at its loosest tolerance whose `measure` is within the bound. */
+function atLoosest(peer, measure, expected, bound) {
+  const tolerance = loosestTolerance((tol) => measure(peer(tol, 1)[1]), expected, bound);
+  return timed((repeats) => peer(tolerance, repeats), 30);
+}
+
+table("Lorenz to t = 5, each at its loosest tolerance with an error under 1e-6");
+const lorenz = model(problems.lorenz.spec);
+const odeint = compiled("ode/odeint.cpp", "-DNDEBUG");
+if (odeint) {
+  const reference = withRk4(problems.lorenz, 28, 1e-5, 500_000);
+  const peers = Object.fromEntries(
+    ["fehlberg78", "dopri5", "cash_karp54", "bulirsch_stoer"].map((name) => [
+      `odeint's ${name}`,
+      atLoosest((...args) => odeint(name, ...args), Array.from, reference, 1e-6),
+    ]),
   );
-  for (const [name, ms] of Object.entries(times)) {
-    row(
-      `SciPy, ${name}`,
-      formatTime(ms),
-      `${(ms / rodas5p).toFixed(0)}×`,
-      ms > 2 * rodas5p ? "2×" : "2× (missed)",
-    );
+  for (const [work, options, target] of [
+    ["vern7, keeping the end", { method: "vern7", saveAt: "end" }, 1.1],
+    ["default options, which keep every step", {}, 0.7],
+  ]) {
+    const at = (tol) => ({ span: [0, 5], ...options, rtol: tol, atol: tol });
+    const finalAt = (tol) => Object.values(solve(lorenz, at(tol)).final);
+    const chosen = at(loosestTolerance(finalAt, reference, 1e-6));
+    compare(work, () => solve(lorenz, chosen), peers, target);
   }
-} else row("SciPy: skipped, since python3-scipy is not installed", "", "", "");
+} else skip("Boost odeint", "libboost-dev");
+
+table("Robertson to t = 40, each at its loosest tolerance with a relative error under 1e-8");
+const kinetics = model(robertson.spec);
+const relative = (final) => final.map((value, i) => value / robertson.reference[i]);
+const ours = Object.entries({ "no method named": undefined, rodas5p: "rodas5p" }).map(
+  ([work, method]) => {
+    const at = (tol) => ({ span: [0, 40], method, rtol: tol, atol: tol * 1e-6 });
+    const finalAt = (tol) => relative(Object.values(solve(kinetics, at(tol)).final));
+    const chosen = at(loosestTolerance(finalAt, [1, 1, 1], 1e-8));
+    return [work, () => solve(kinetics, chosen), method ? undefined : 4];
+  },
+);
+const cvode = compiled("ode/robertson.c", "-lsundials_cvode", "-lm");
+if (cvode) {
+  const peers = { "CVODE, in C": atLoosest(cvode, relative, [1, 1, 1], 1e-8) };
+  for (const [work, run, target] of ours) compare(work, run, peers, target);
+} else skip("CVODE", "libsundials-dev");
+const scipy = withScipy("ode/robertson.py");
+if (!scipy) skip("SciPy", "python3-scipy");
+else if (!checkOnly) {
+  const times = Object.entries(scipy("1e-8", JSON.stringify(robertson.reference)));
+  const peers = times.map(([name, ms]) => [`SciPy's ${name}`, timed(() => [ms])]);
+  compare(ours[0][0], ours[0][1], Object.fromEntries(peers), 2);
+}
 
 table("The fixed-step sweep in C", ["dtype", "gridstep", "gcc -O3", "gcc -O3 -march=native"]);
-const lorenz = model(problems.lorenz.spec);
 const p = spread(problems.lorenz.range, 4096);
-for (const [dtype, real] of works("gcc", "--version")
-  ? [
-      ["float64", "double"],
-      ["float32", "float"],
-    ]
-  : []) {
+for (const [dtype, real] of Object.entries({ float64: "double", float32: "float" })) {
   const sweep = () =>
     ensemble(lorenz, { span: [0, 1], method: "rk4", dt: 1e-3, dtype, params: { p } }).final.x;
   const inC = (...flags) => {
-    const folder = mkdtempSync(join(tmpdir(), "gridstep-"));
-    execFileSync("gcc", [
-      "-O3",
-      `-DREAL=${real}`,
-      ...flags,
-      here("../ode/sweep.c"),
-      "-o",
-      join(folder, "sweep"),
-    ]);
-    const [ms, x] = JSON.parse(execFileSync(join(folder, "sweep")));
-    rmSync(folder, { recursive: true });
+    const program = compiled("ode/sweep.c", `-DREAL=${real}`, ...flags);
+    if (!program) return "skipped, since gcc is not installed";
+    const [ms, x] = program();
     verify("C", [x], [sweep().at(-1)], real === "float" ? 1e-4 : 1e-11);
     return formatTime(ms);
   };

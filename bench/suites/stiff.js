@@ -2,16 +2,10 @@
 // that meets one bound on the error. Making the model, and its analysis, are not timed.
 
 import { model, solve } from "gridstep";
-import { execFileSync, spawnSync } from "node:child_process";
-import { mkdtempSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
-import { fileURLToPath } from "node:url";
 import { checkOnly, formatTime, race, row, table, verify } from "../harness.js";
 import { loosestTolerance } from "../ode/peers.js";
+import { compiled, withScipy } from "../programs.js";
 
-const here = (path) => fileURLToPath(new URL(`../ode/${path}`, import.meta.url));
-const PYTHON = "/usr/bin/python3";
 const [CELLS, SIDE] = [500, 32];
 const BOUND = 1e-5;
 
@@ -81,11 +75,7 @@ function compareStiff(work, subject, name, peer, repeats, target) {
   }
 }
 
-const works = (program, ...args) => spawnSync(program, args).status === 0;
-const peerOf =
-  (program, ...args) =>
-  (tolerance, repeats) =>
-    JSON.parse(execFileSync(program, [...args, tolerance, repeats]));
+const ofSize = (peer, size) => peer && ((...args) => peer(size, ...args));
 
 table(`The Brusselator, with no state off by ${BOUND}`, [
   "work",
@@ -95,22 +85,7 @@ table(`The Brusselator, with no state off by ${BOUND}`, [
   "ratio",
   "target",
 ]);
-const folder = mkdtempSync(join(tmpdir(), "gridstep-"));
-try {
-  const program = join(folder, "brusselator");
-  const hasCvode = works(
-    "gcc",
-    "-O3",
-    here("brusselator.c"),
-    "-o",
-    program,
-    "-lsundials_cvode",
-    "-lm",
-  );
-  const cvode = hasCvode && peerOf(program, CELLS);
-  compareStiff("a line, 1,000 states", line, "SUNDIALS CVODE", cvode, 100, 1.5);
-} finally {
-  rmSync(folder, { recursive: true });
-}
-const scipy = works(PYTHON, "-c", "import scipy") && peerOf(PYTHON, here("brusselator.py"), SIDE);
+const cvode = ofSize(compiled("ode/brusselator.c", "-lsundials_cvode", "-lm"), CELLS);
+compareStiff("a line, 1,000 states", line, "SUNDIALS CVODE", cvode, 100, 1.5);
+const scipy = ofSize(withScipy("ode/brusselator.py"), SIDE);
 compareStiff("a torus, 32 × 32 × 2", torus, "SciPy's BDF", scipy, 3, 2);

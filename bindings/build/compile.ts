@@ -18,8 +18,10 @@ export interface CompileOptions {
   flags?: string[];
   /** Adds the exports that `emitJs` relies on: `_initialize`, allocation, and segments' methods. */
   support?: boolean;
-  /** Optimises for size alone. The first kilobyte of memory must be unused. */
+  /** Optimises for size alone. */
   smallest?: boolean;
+  /** Where the compiler's own data start. What lies below must leave the first kilobyte unused. */
+  memoryBase?: number;
   /** Adds what as-bind's runtime needs. */
   asBind?: boolean;
   /** Collects the paths of the user's files, also those that were looked for in vain. */
@@ -64,6 +66,7 @@ export async function compile(options: CompileOptions): Promise<Compiled> {
         ...(asBind ? [] : ["--use", `abort=${LIBRARY}abort/abortAsFault`]),
         ...(support && !asBind ? ["--exportStart", "_initialize"] : []),
         ...(options.smallest ? ["--shrinkLevel", "2", "--converge"] : []),
+        ...(options.memoryBase ? ["--memoryBase", `${options.memoryBase}`] : []),
         ...flags,
       ],
       files,
@@ -75,7 +78,7 @@ export async function compile(options: CompileOptions): Promise<Compiled> {
         }
         trimExports(program, description);
         // A memory base turns this off, and then no constant is folded into a load's offset.
-        if (options.smallest) program.module.setLowMemoryUnused(true);
+        if (options.memoryBase) program.module.setLowMemoryUnused(true);
         return true;
       },
     });

@@ -11,7 +11,7 @@ import { ArgumentError } from "../runtime/errors.js";
 import { views, withScratch } from "../runtime/memory.js";
 import { checkChoice, checkInteger, checkOptions, isRecord, reject } from "../runtime/validate.js";
 
-/** The built-in integration methods. "auto" is tsit5, and rodas5p where that is cheaper. */
+/** The built-in integration methods. "auto" is tsit5 or vern7, and rodas5p where that is cheaper. */
 export type MethodName =
   | "auto"
   | "euler"

@@ -29,25 +29,26 @@ export class FrameClock {
   }
 
   /** Adds a frame's time. Returns false if some of it was over the limit, and dropped. */
-  earn(elapsed: number, limit = Math.max(LIMIT, LIMIT_STEPS * this.dt)): boolean {
+  earn(elapsed: number, given?: number): boolean {
     if (!this.dt) throw new ArgumentError("tick: needs a step; give dt to stepper() or set()");
     if (typeof elapsed !== "number" || !(elapsed >= 0 && elapsed < Infinity))
       reject("tick: elapsed", "a non-negative number", elapsed);
-    if (typeof limit !== "number" || !(limit > 0))
-      reject("tick: limit", "a positive number", limit);
+    if (given !== undefined && (typeof given !== "number" || !(given > 0)))
+      reject("tick: limit", "a positive number", given);
+    // A default value of the parameter would be boxed in every frame.
+    const limit = given === undefined ? Math.max(LIMIT, LIMIT_STEPS * this.dt) : +given;
     // Ticks that stop early leave whole steps over, which must not pile up either.
     const owed = this.leftover + Math.min(elapsed, limit);
     this.leftover = Math.min(owed, limit + this.dt);
     return elapsed <= limit && owed === this.leftover;
   }
 
-  spend(time: number): void {
-    this.leftover = Math.max(this.leftover - time, 0);
-  }
-
-  /** The end of a step from `t`. Multiples of dt stay so, and then rounding does not add up. */
-  after(t: number): number {
-    const count = Math.round(t / this.dt);
-    return count * this.dt === t ? (count + 1) * this.dt : t + this.dt;
+  /**
+   * Sets the run's end to that of a step from the stepper's time. Multiples of dt stay so, and then
+   * rounding does not add up.
+   */
+  aim({ time }: { time: number }, run: { end: number }): void {
+    const count = Math.round(time / this.dt);
+    run.end = count * this.dt === time ? (count + 1) * this.dt : time + this.dt;
   }
 }

@@ -12,6 +12,8 @@ import type { Warning } from "./types.js";
 /** What takes a run's samples. Members are counted within the run, and `at` indexes `f64`. */
 export interface SampleSink {
   add(member: number, sample: number, t: number, f64: Float64Array, at: number): void;
+  /** Takes a copy of some entries, all of them samples, in place of an `add` for each. */
+  addEntries?(entries: Float64Array): void;
   /** The member's states at the start are these, not the ones given. */
   restart(member: number, f64: Float64Array, at: number): void;
   /** The member's samples after the start are void. */
@@ -62,6 +64,11 @@ export class Journal {
     this.fired.count += events;
     if (events) this.fired.bytes += events * (EVENT_BYTES + stateBytes(run.call.system));
     if (end - start === 8 * stride * events) return void keep(f64.slice(start >>> 3, end >>> 3));
+    if (samples?.addEntries) {
+      const first = start;
+      while (start < end && i32[(start + Entry.note) >>> 2] === Note.Sample) start += 8 * stride;
+      if (start > first) samples.addEntries(f64.slice(first >>> 3, start >>> 3));
+    }
 
     const kept: Float64Array[] = [];
     for (let entry = start; entry < end;) {

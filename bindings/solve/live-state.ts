@@ -7,7 +7,7 @@ import { byName } from "../model/names.js";
 import { ArgumentError } from "../runtime/errors.js";
 import { listed } from "../runtime/json.js";
 import { views } from "../runtime/memory.js";
-import { readElements } from "./members.js";
+import { readElements, SHORT_ARRAY } from "./members.js";
 import { floatsOf, reportedBy, type Floats } from "./results.js";
 import type { Run } from "./run.js";
 
@@ -23,6 +23,8 @@ export class LiveState {
   private readonly arrays: (Floats | undefined)[];
   /** Where the outputs are in the core's float64. */
   private outputIndex = 0;
+  /** The core's copy of each long array of one member, until growth detaches it. */
+  private readonly sources: (Floats | undefined)[] = [];
 
   constructor(
     private readonly run: Run,
@@ -50,20 +52,27 @@ export class LiveState {
   }
 
   refresh(): void {
-    const { run, variables, arrays, firstOutput } = this;
+    const { run, variables, arrays, firstOutput, sources } = this;
     const members = run.capacity;
     const state = this.state as Record<string, number | Floats>;
     if (firstOutput < variables.length) this.outputIndex = run.report();
-    let [source, at] = [run.floats(), run.stateIndex()];
+    let source = run.floats();
+    let at = run.stateIndex();
     for (let i = 0; i < variables.length; i++) {
-      if (i === firstOutput) [source, at] = [views().f64, this.outputIndex];
-      const [variable, array] = [variables[i], arrays[i]];
+      if (i === firstOutput) {
+        source = views().f64;
+        at = this.outputIndex;
+      }
+      const variable = variables[i];
+      const array = arrays[i];
       const { name, offset, size } = variable;
       if (name) state[name] = array ?? source[at + offset];
       if (!array) continue;
-      if (size === 1)
-        readElements(array, 0, source, at + offset * members, 1, { offset: 0, size: members });
-      else
+      if ((size === 1 || members === 1) && array.length > SHORT_ARRAY) {
+        const first = at + offset * members;
+        if (!sources[i]?.length) sources[i] = source.subarray(first, first + array.length);
+        array.set(sources[i]!);
+      } else
         for (let m = 0; m < members; m++)
           readElements(array, m * size, source, at + m, members, variable);
     }
@@ -75,9 +84,13 @@ export class LiveState {
     const members = run.capacity;
     const state = this.state as Record<string, unknown>;
     let changes: [string, unknown][] | undefined;
-    let [source, at] = [run.floats(), run.stateIndex()];
+    let source = run.floats();
+    let at = run.stateIndex();
     for (let i = 0; i < variables.length; i++) {
-      if (i === firstOutput) [source, at] = [views().f64, this.outputIndex];
+      if (i === firstOutput) {
+        source = views().f64;
+        at = this.outputIndex;
+      }
       const { name, offset, size } = variables[i];
       const array = arrays[i];
       const value = name ? state[name] : array;

@@ -116,7 +116,9 @@ export class LoopRoutines {
         bindKernels(code);
         if (!used.includes(code)) used.push(code);
       },
-      enter: () => used.forEach(bindKernels),
+      enter() {
+        for (let i = 0; i < used.length; i++) bindKernels(used[i]);
+      },
     };
   }
 }

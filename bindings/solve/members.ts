@@ -148,6 +148,9 @@ export function writeColumns(
   }
 }
 
+/** Up to this length, a loop copies faster than `set`. */
+export const SHORT_ARRAY = 64;
+
 /** The reverse, for one variable and member: from source[at + i·pitch] to target[to + i]. */
 export function readElements(
   target: Float32Array | Float64Array,
@@ -157,6 +160,7 @@ export function readElements(
   pitch: number,
   { offset, size }: Pick<Variable, "offset" | "size">,
 ): void {
-  if (pitch === 1 && size > 64) target.set(source.subarray(at + offset, at + offset + size), to);
+  if (pitch === 1 && size > SHORT_ARRAY)
+    target.set(source.subarray(at + offset, at + offset + size), to);
   else for (let k = 0; k < size; k++) target[to + k] = source[at + (offset + k) * pitch];
 }

@@ -29,10 +29,10 @@ import type { Backend, Scheme, System, TriggerReads } from "./system.js";
 import type { Warning } from "./types.js";
 
 // The interpreter spreads the cost of an instruction over long rows. They shrink, down to the
-// shortest, to keep a block near the first-level cache.
-const INTERPRETED_ROW = 1024;
+// shortest, to keep a block well within the second-level cache.
+const INTERPRETED_ROW = 2048;
 const SHORTEST_ROW = 64;
-const CACHE_BYTES = 40_000;
+const CACHE_BYTES = 200_000;
 /** Above this, a block would be slower than members one by one. */
 const MAX_BLOCK_BYTES = 8_000_000;
 /** Above this, emitting code for every layout would take longer than most solves. */
@@ -48,6 +48,7 @@ export class ModelSystem implements System {
   readonly events: NonNullable<System["events"]>;
   readonly triggers: TriggerReads[];
   readonly isLooped: boolean;
+  readonly isSmooth: boolean;
   readonly mayStop: boolean;
   readonly readsDt: boolean;
   /** The plan that takes the equations as they are written, and the one that locates, if any can. */
@@ -68,6 +69,8 @@ export class ModelSystem implements System {
     Object.assign(this, { state, params, outputs, inputNames, inputs, tables });
     ({ written: this.written, located: this.located } = plans);
     this.isLooped = this.written.equations.isShaped;
+    this.isSmooth =
+      !this.isLooped && this.located?.surveys === false && !events.length && !inputs.length;
     this.readsDt = this.written.readsStep;
     this.mayStop = events.some(({ stops }) => stops);
     this.events = events.map(({ axes }) => ({ axes }));

@@ -57,6 +57,8 @@ export class Run {
   readonly states: number;
   /** The work of this call so far. */
   work = 0;
+  /** Where `drive` takes the members. As an argument it would be boxed, which a frame loop must not do. */
+  end = 0;
   private readonly memory: Storage[] = [];
   private series: Storage | undefined;
   private outputs = 0;
@@ -237,6 +239,11 @@ export class Run {
     return this.records + member * this.recordBytes;
   }
 
+  /** Where a member's time is among all float64. */
+  timeIndex(member: number): number {
+    return (this.record(member) + Member.t) >>> 3;
+  }
+
   /** A float64 field of a member's record. */
   read(member: number, offset: Member): number {
     return views().f64[(this.record(member) + offset) >>> 3];
@@ -293,13 +300,18 @@ export class Run {
    * if a callback throws, members keep what they have reached.
    */
   advance(end: number, direction: number, drain: Drain): Status {
+    this.end = end;
+    return this.drive(direction, drain);
+  }
+
+  drive(direction: number, drain: Drain): Status {
     const { pointer: run, backend, roster } = this;
     const { maxWork } = this.settings;
     const core = odePart();
     const settings = run + Header.Settings;
     const log = run + Header.Log;
     let { f64 } = views();
-    f64[(settings + SettingsRecord.end) >>> 3] = end;
+    f64[(settings + SettingsRecord.end) >>> 3] = this.end;
     f64[(settings + SettingsRecord.direction) >>> 3] = direction;
     f64[(run + HostedSystem.work) >>> 3] = this.work;
     let status = Status.MaxWork;

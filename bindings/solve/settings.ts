@@ -1,4 +1,4 @@
-import { Control, FOLLOW_SIZE } from "../generated/abi.js";
+import { Control, FOLLOW_SIZE, TIGHT_RTOL } from "../generated/abi.js";
 import { ArgumentError, ShapeError } from "../runtime/errors.js";
 import { checkChoice, isRecord, reject } from "../runtime/validate.js";
 import { checkMethod } from "../plan/method.js";
@@ -92,8 +92,9 @@ export function checkScheme(where: string, system: System, options: SolverOption
     );
   // Equations that read the step would give another answer with other steps.
   const mayTurnStiff = named === "auto" && control === Control.Tolerance && !system.readsDt;
+  const isTight = !!options.rtol && options.rtol < TIGHT_RTOL && dtype === "float64";
   return {
-    method,
+    method: mayTurnStiff && isTight && system.isSmooth ? checkMethod(where, "vern7") : method,
     stiffMethod: mayTurnStiff ? checkMethod(where, "rodas5p") : undefined,
     control,
     narrow: dtype === "float32",

@@ -1,93 +1,18 @@
 import { Control, Member, Status } from "../generated/abi.js";
-import type { Variable } from "../model/layout.js";
 import { byName } from "../model/names.js";
 import { listed } from "../runtime/json.js";
 import { freeBytes, views } from "../runtime/memory.js";
 import { checkCall, checkSpanOptions, type Call, type CallOptions } from "./call.js";
 import { defineLazily, readEvents } from "./fired.js";
-import { Journal, sortWarnings, type SampleSink } from "./journal.js";
+import { Journal, sortWarnings } from "./journal.js";
 import { readElements, writeColumns } from "./members.js";
 import { isFailure, solveError, statusName } from "./outcome.js";
 import { floatsOf, reportedBy, valueIn, type Floats } from "./results.js";
+import { Rows, ROW_HEADER_BYTES } from "./rows.js";
 import { emptyStats, Run } from "./run.js";
 import type { System } from "./system.js";
 import { checkTimes, countAtStart, directionOf, spacedTimes, type Span } from "./times.js";
 import type { Solution, Stats } from "./types.js";
-
-/** Samples as rows of a time and the states. They grow by pieces, since their number may not be known. */
-class Rows implements SampleSink {
-  count = 0;
-  /** How many of the rows are at the start. */
-  atStart = 0;
-  private readonly pieces: Float64Array[] = [];
-  /** The numbers in the last piece. */
-  private filled = 0;
-
-  constructor(private readonly states: number) {}
-
-  add(_member: number, _sample: number, t: number, values: Floats, at: number): void {
-    const { pieces, states } = this;
-    let piece = pieces[pieces.length - 1];
-    if (this.filled === (piece?.length ?? 0)) {
-      // Small typed arrays are much quicker to make, and large ones waste little.
-      const rows = Math.min(
-        this.count ? Math.max(4 * this.count, 256) : 1,
-        Math.ceil(2 ** 14 / states),
-      );
-      pieces.push((piece = new Float64Array(rows * (1 + states))));
-      this.filled = 0;
-    }
-    piece[this.filled++] = t;
-    if (states > 64) piece.set(values.subarray(at, at + states), this.filled);
-    else for (let i = 0; i < states; i++) piece[this.filled + i] = values[at + i];
-    this.filled += states;
-    this.count++;
-  }
-
-  restart(_member: number, values: Float64Array, at: number): void {
-    const t = this.pieces[0]?.[0];
-    this.truncate(0);
-    while (this.count < this.atStart) this.add(0, 0, t, values, at);
-  }
-
-  retract(): void {
-    this.truncate(this.atStart);
-  }
-
-  truncate(count: number): void {
-    for (; this.count > count; this.count--) {
-      if ((this.filled -= 1 + this.states)) continue;
-      this.pieces.pop();
-      this.filled = this.pieces.at(-1)?.length ?? 0;
-    }
-  }
-
-  /** `at` is where a row's states start, after its time. */
-  forEach(visit: (piece: Float64Array, at: number, row: number) => void): void {
-    let row = 0;
-    for (const piece of this.pieces)
-      for (let at = 1; at < piece.length && row < this.count; at += 1 + this.states)
-        visit(piece, at, row++);
-  }
-
-  /** Samples × elements. The time has the offset −1. */
-  column<T extends Floats>(
-    Type: new (length: number) => T,
-    variable: Pick<Variable, "offset" | "size">,
-  ): T {
-    const { offset, size } = variable;
-    const out = new Type(this.count * size);
-    if (size > 1)
-      this.forEach((piece, at, row) => readElements(out, row * size, piece, at, 1, variable));
-    else {
-      let row = 0;
-      for (const piece of this.pieces)
-        for (let at = 1 + offset; at < piece.length && row < out.length; at += 1 + this.states)
-          out[row++] = piece[at];
-    }
-    return listed(out);
-  }
-}
 
 const CURVE_INTERVALS = 100;
 
@@ -119,9 +44,9 @@ export function solveCall(
 
   const rows = new Rows(states);
   let outputRows: Rows | undefined;
-  let finalOutputs = new Float64Array(outputs).fill(NaN);
+  let finalOutputs = outputs ? new Float64Array(outputs).fill(NaN) : undefined;
   // A sample is held twice for a moment: as a row, and in the result.
-  const rowBytes = 16 + (states + outputs) * (8 + Floats.BYTES_PER_ELEMENT);
+  const rowBytes = ROW_HEADER_BYTES + 8 + (states + outputs) * (8 + Floats.BYTES_PER_ELEMENT);
   const room = freeBytes();
   const mayStop = settings.convergenceResidue > 0 || system.mayStop;
   const knownSteps = steps && settings.control === Control.Fixed && !mayStop;
@@ -147,7 +72,7 @@ export function solveCall(
         ),
       final: names
         ? byName(names, (i) =>
-            valueIn(i < firstOutput ? final : finalOutputs, 0, variables![i], Floats),
+            valueIn(i < firstOutput ? final : finalOutputs!, 0, variables![i], Floats),
           )
         : listed(final),
       endTime,

@@ -3,7 +3,7 @@ import { odePart } from "../generated/parts.js";
 import { replaceInputs } from "../model/inputs.js";
 import { checkFinite } from "../model/numbers.js";
 import { ArgumentError, ShapeError } from "../runtime/errors.js";
-import { freeBytes } from "../runtime/memory.js";
+import { freeBytes, views } from "../runtime/memory.js";
 import { Resource } from "../runtime/resource.js";
 import { active, type Storage } from "../runtime/storage.js";
 import { checkInteger, checkOptions, isRecord } from "../runtime/validate.js";
@@ -166,14 +166,17 @@ export class Stepper<
     const { clock } = this;
     this.checkIdle("tick");
     this.absorb("tick");
-    if (clock.dt) this.checkNonePast("tick", clock.after(this.time), 1);
+    if (clock.dt) {
+      clock.aim(this, this.run);
+      this.checkNonePast("tick", 1);
+    }
     this.earlier();
     if (!clock.earn(elapsed, limit))
       addWarning(this.warnings, {
         code: "dropped-time",
         message: "tick: more time had passed than its limit, and the rest was dropped",
       });
-    return this.perform("tick");
+    return this.perform("tick", true);
   }
 
   /** Keeps the first members; new ones start at `t` with the model's values. The arrays in `state` and `previous` are replaced. */
@@ -309,14 +312,16 @@ export class Stepper<
   }
 
   /** A call that a limit cut short leaves members at times of their own. */
-  private checkNonePast(where: string, end: number, direction: number): void {
-    for (let member = 0; member < this.members; member++) {
-      const t = this.run.read(member, Member.t);
-      if ((t - end) * direction <= 0) continue;
+  private checkNonePast(where: string, direction: number): void {
+    const { run } = this;
+    const { f64 } = views();
+    let member = 0;
+    while (member < run.capacity && (f64[run.timeIndex(member)] - run.end) * direction <= 0)
+      member++;
+    if (member < run.capacity)
       throw new ArgumentError(
-        `${where}: a call that failed left member ${member} at t = ${t}, past ${end}; repeat that call, or set t and state`,
+        `${where}: a call that failed left member ${member} at t = ${run.read(member, Member.t)}, past ${run.end}; repeat that call, or set t and state`,
       );
-    }
   }
 
   private extreme(offset: Member, pick: (a: number, b: number) => number): number {
@@ -347,15 +352,16 @@ export class Stepper<
     this.checkIdle(where);
     if (!Number.isFinite(end - this.time)) checkFinite(`${where}: the time to go`, end - this.time);
     this.absorb(where);
-    this.checkNonePast(where, end, end < this.time ? -1 : 1);
-    return this.perform(where, end);
+    this.run.end = end;
+    this.checkNonePast(where, end < this.time ? -1 : 1);
+    return this.perform(where, false);
   }
 
-  private stepTo(end: number): Status {
+  private stepToEnd(): Status {
     const { run } = this;
-    const status = run.advance(end, end < this.time ? -1 : 1, this.drain);
-    if (this.hasMembers) return status || this.gather(end);
-    this.time = run.read(0, Member.t);
+    const status = run.drive(run.end < this.time ? -1 : 1, this.drain);
+    if (this.hasMembers) return status || this.gather();
+    this.time = views().f64[run.timeIndex(0)];
     return status || run.status(0);
   }
 
@@ -366,21 +372,22 @@ export class Stepper<
     const mayStop = this.system.mayStop || run.settings.convergenceResidue > 0;
     for (let taken = 0; clock.isDue; taken++) {
       const start = this.time;
-      const end = clock.after(start);
-      if (end === start) return Status.StepUnderflow;
+      clock.aim(this, run);
+      if (run.end === start) return Status.StepUnderflow;
       if (taken >= run.settings.maxSteps) return Status.MaxSteps;
       if (mayStop || clock.isLast) this.before!.refresh();
-      const status = this.stepTo(end);
+      const status = this.stepToEnd();
       // A later step may retract the events of its own call, which must not include these.
       if (this.journal.fired.pieces.length) this.publishEvents();
-      clock.spend(this.time === end ? clock.dt : this.time - start);
+      const spent = this.time === run.end ? clock.dt : this.time - start;
+      clock.leftover = Math.max(clock.leftover - spent, 0);
       if (status !== Status.Done) return status;
     }
     return Status.Done;
   }
 
-  /** Advances to `end`, or without one by the steps that are due. */
-  private perform(where: string, end?: number): SolveStatus {
+  /** Advances by the steps that are due, or else to the run's end. */
+  private perform(where: string, isTick: boolean): SolveStatus {
     const { run } = this;
     if (this.events.length) this.events.length = 0;
     let status: Status | undefined;
@@ -388,12 +395,12 @@ export class Stepper<
     this.journal.clearCauses();
     this.advancing = true;
     try {
-      status = end === undefined ? this.stepWhileDue() : this.stepTo(end);
+      status = isTick ? this.stepWhileDue() : this.stepToEnd();
     } finally {
       this.advancing = false;
-      if (!this.hasMembers) this.time = run.read(0, Member.t);
+      if (!this.hasMembers) this.time = views().f64[run.timeIndex(0)];
       if (this.journal.fired.pieces.length) this.publishEvents();
-      if (end !== undefined || status === undefined || isFailure(status)) this.before?.refresh();
+      if (!isTick || status === undefined || isFailure(status)) this.before?.refresh();
       this.live.refresh();
     }
     if (!isFailure(status)) return statusName(status) as SolveStatus;
@@ -407,9 +414,10 @@ export class Stepper<
   }
 
   /** Brings all members to the shared time, and sums up how they ended. */
-  private gather(end: number): Status {
+  private gather(): Status {
     const { run, members } = this;
-    let [steady, stopped] = [0, false];
+    let steady = 0;
+    let stopped = false;
     for (let member = 0; member < members; member++) {
       const status = run.status(member);
       if (status === Status.Done) continue;
@@ -423,9 +431,9 @@ export class Stepper<
           addWarning(this.warnings, { code: reason, message: `member ${member}: ${cause}` });
         this.fail({ member, reason, t: run.read(member, Member.t) });
       }
-      run.write(member, Member.t, end);
+      run.write(member, Member.t, run.end);
     }
-    this.time = end;
+    this.time = run.end;
     return stopped
       ? Status.Event
       : steady && steady === members - this.failed.size

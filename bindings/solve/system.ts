@@ -37,6 +37,8 @@ export interface System {
   readonly triggers?: readonly TriggerReads[];
   /** Its runs hold one member at a time. */
   readonly isLooped?: boolean;
+  /** It is small, and no event, switch, input or narrow feature can cut its steps short. */
+  readonly isSmooth?: boolean;
   /** Some event ends the solve. */
   readonly mayStop?: boolean;
   /** The length that a list of states must have. */

@@ -62,6 +62,7 @@ const cases = [
   ["vern7", busy, "e", { method: "vern7" }, [{}, { inputs: { wind: { t: [0.2], values: [1] } } }]],
   ["rodas5p", busy, "e", { method: "rodas5p", dtype: "float32" }, [{}]],
   ["auto", plantSpec, "gain", { method: "auto" }, [{}, { atol: 1e-8 }]],
+  ["tight", lorenzSpec, "rho", { method: "auto" }, [{}, { rtol: 1e-9 }]],
   ["band", ring, "k", { method: "rodas5p", dtype: "float32" }, [{}]],
   ["sparse", sheet, "k", { method: "auto" }, [{}]],
   ["tsit5", plantSpec, "gain", { method: "tsit5", dtype: "float32" }, [{}, { locate: false }]],

@@ -55,6 +55,7 @@ test.each([
   ["pendulum", pendulumSpec, { method: "rk4", dtype: "float32" }, { dt: 0.003 }, { drive: 1 }],
   ["ball", stopping, { tick: true }, { rtol: 1e-8 }, { e: 0.95 }],
   ["plant", plantSpec, { method: "auto" }, {}, { gain: 5 }],
+  ["tight", lorenzSpec, { method: "auto" }, { rtol: 1e-9 }, { rho: 20 }],
   ["chain", chain, { method: "verlet" }, { dt: 0.004 }, { k: 20 }],
 ])("%s has the core's bits", async (name, spec, { tick, ...fixed }, options, params) => {
   const { module } = await built(name, spec, { ...fixed, tick });

@@ -16,6 +16,28 @@ describe("auto", () => {
     expect([auto.final, auto.stats.stiffSteps]).toEqual([named.final, 0]);
   });
 
+  test.each([
+    ["vern7", "a smooth model", lorenzSpec],
+    [
+      "vern7",
+      "a state that passes zero",
+      { state: { x: 1, v: 0 }, equations: { x: "v", v: "-x" } },
+    ],
+    ["tsit5", "a switch", { state: { y: 0 }, equations: { y: "abs(sin(t)) - y" } }],
+    ["tsit5", "an event", { ...lorenzSpec, events: [{ when: "x > 5" }] }],
+  ])("is %s at a tight tolerance, for %s", (method, _, spec) => {
+    const [auto, named] = [undefined, method].map((each) =>
+      solve(model(spec), { method: each, span: [0, 500], rtol: 1e-10, saveAt: "end" }),
+    );
+    expect([auto.final, auto.stats]).toEqual([named.final, named.stats]);
+  });
+
+  test.each([1e3, 1e7])("leaves vern7 for a rate of %d", (k) => {
+    const options = { span: [0, 10], params: { k }, rtol: 1e-9 };
+    for (const { steps } of expectFinal(follower, options, { y: followed(10, k) }, 1e-8))
+      expect(steps).toBeLessThan(2000);
+  });
+
   test.each([1e3, 1e5, 1e7, 1e10])("solves a rate of %d in few steps", (k) => {
     const options = { span: [0, 10], params: { k } };
     for (const { steps } of expectFinal(follower, options, { y: followed(10, k) }))

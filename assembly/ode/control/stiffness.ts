@@ -24,22 +24,23 @@ export function costRatio(explicit: Method, stiff: Method): f64 {
  */
 export function isLimitedByStability<S extends System>(s: S, lane: i32): bool {
   const method = methodOf(s),
-    last = method.stages - 1,
-    coefficients = triangleRow(method.rows, last) + 8;
+    last = method.slopesPerTry - 2,
+    coefficients = triangleRow(method.rows, last) + 8,
+    weights = method.isFirstSameAsLast ? method.weights : triangleRow(method.rows, last + 1) + 8,
+    reach = 8 * s.settings.rtol * abs(getRow(s, Row.Step, lane));
   let slopeGap: f64 = 0,
     stateGap: f64 = 0,
     bend: f64 = 0,
     speed: f64 = 0;
   for (let i = 0; i < s.states; i++) {
-    const weight = 1 / toleranceOf(s, i, lane);
+    const first = get(s, slope(s, 0), i, lane),
+      end = get(s, slope(s, last + 1), i, lane);
+    // A state that is passing through zero must not outweigh the others.
+    const weight = 1 / (toleranceOf(s, i, lane) + reach * abs(first));
     if (weight > 1e150) continue;
     let gap: f64 = 0;
     for (let j = 0; j <= last; j++)
-      gap +=
-        (at(method.weights, j) - (j < last ? at(coefficients, j) : 0)) *
-        get(s, slope(s, j), i, lane);
-    const first = get(s, slope(s, 0), i, lane),
-      end = get(s, slope(s, last + 1), i, lane);
+      gap += (at(weights, j) - (j < last ? at(coefficients, j) : 0)) * get(s, slope(s, j), i, lane);
     stateGap += weight * abs(gap);
     slopeGap += weight * abs(end - get(s, slope(s, last), i, lane));
     bend += weight * abs(end - first);

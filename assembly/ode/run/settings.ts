@@ -11,6 +11,10 @@ export const DEFAULT_ATOL_32: f64 = 1e-6;
 @lazy
 export const DEFAULT_MAX_STEPS: f64 = 1e6;
 
+/** Below this `rtol`, "auto" takes vern7 for a smooth model, whose longer steps then repay its stages. */
+@lazy
+export const TIGHT_RTOL: f64 = 1e-7;
+
 /** Keeps the buffers of the largest method within 32-bit offsets. */
 @lazy
 export const MAX_STATES: i32 = 10_000_000;

@@ -8,8 +8,8 @@ import { begin, drive } from "../drive/driver";
 import { memberAt, rosterOf } from "../drive/lane";
 import { setState } from "../drive/members";
 import { applySettings, layOut } from "../drive/set-up";
-import { setDefaults } from "../run/settings";
-import { Shape } from "../run/shape";
+import { setDefaults, TIGHT_RTOL } from "../run/settings";
+import { Fusion, Shape } from "../run/shape";
 import { Status } from "../run/status";
 import { Feature, has, Header, isTiny, System, Task, TinyHeader } from "../run/system";
 import { setMemberTime } from "./entries";
@@ -63,7 +63,8 @@ function setUp<S>(address: usize, members: i32, measures: bool): f64 {
   s.shape.rules = model.rules;
   s.shape.positions = model.positions;
   if (ASC_FEATURE_SIMD && members <= 2 && s.shape.lanes > 1) s.shape.lanes = s.narrow ? 4 : 2;
-  s.settings.tableau = model.tableau;
+  // The method for tight tolerances has the more slopes, so the memory is laid out for that.
+  s.settings.tableau = model.tightTableau || model.tableau;
   s.settings.stiffTableau = model.stiffTableau;
   setDefaults(s.settings, s.narrow, has<S>(Feature.Tolerance));
   roster.capacity = roster.members = members;
@@ -90,6 +91,16 @@ export function initSolver<S>(s: S, members: i32): void {
     put(rosterOf(s).parameterColumns, i, at(model.defaults, s.states + i / members));
   if (has<S>(Feature.Inputs))
     memory.copy(rosterOf(s).series, model.series, model.seriesCount * offsetof<Series>());
+}
+
+/** Chooses the method of "auto" for the tolerances, as bindings/solve/settings.ts does. */
+function chooseMethod<S>(s: S): void {
+  const model = s.model,
+    settings = s.settings,
+    isTight = settings.rtol > 0 && settings.rtol < TIGHT_RTOL;
+  settings.tableau = isTight ? model.tightTableau : model.tableau;
+  s.shape.fused = isTight ? Fusion.None : changetype<Shape>(model.shape).fused;
+  applySettings(s);
 }
 
 export function setTolerances<S>(s: S, rtol: f64, atol: f64): void {
@@ -129,6 +140,7 @@ export function advanceSolver<S>(s: S, end: f64): Status {
     members = rosterOf(s).members;
   if (!isFinite(end - memberAt(s, 0).t)) return Status.NonFinite;
   settings.end = end;
+  if (s.model.tightTableau) chooseMethod(s);
   // Members stop at times of their own, so some may have to go forwards and others back.
   let anyPast = false;
   for (let i = 0; i < members; i++) if (memberAt(s, i).t > end) anyPast = true;

@@ -24,7 +24,7 @@ export interface SeriesFacts extends Pick<Series, "interpolate"> {
 /** What a standalone module's JavaScript knows of its model. Lists stay in the module's memory. */
 export interface Facts extends Pick<
   System,
-  "events" | "triggers" | "mayStop" | "readsDt" | "isLooped"
+  "events" | "triggers" | "mayStop" | "readsDt" | "isLooped" | "isSmooth"
 > {
   state: Declared[];
   params: Declared[];

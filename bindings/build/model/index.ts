@@ -52,7 +52,8 @@ export async function fromModel(
   const { wasm, description } = await compile({
     source: printed.source,
     simd,
-    flags: ["--noAssert", "--memoryBase", `${printed.data.end}`],
+    flags: ["--noAssert"],
+    memoryBase: printed.data.end,
     smallest: tiny,
   });
   const facts = factsOf(system, asked, printed, simd);
@@ -111,6 +112,7 @@ function factsOf(
     outputs: declared(outputs),
     inputs: [...inputNames.keys()],
     isLooped,
+    isSmooth: system.isSmooth,
     events,
     triggers,
     mayStop,

@@ -1,7 +1,7 @@
 // The AssemblyScript of a standalone model. Names from the model appear nowhere in it.
 
 import { Feature, Form, Fusion, MethodId, Series, Shape } from "../../generated/abi.js";
-import type { Method } from "../../plan/method.js";
+import { checkMethod, type Method } from "../../plan/method.js";
 import { wordsOf } from "../../plan/records.js";
 import type { ModelSystem } from "../../solve/model-system.js";
 import { COMPILED_ROW } from "../../solve/routines.js";
@@ -79,7 +79,9 @@ export function printModule(
     };
   });
 
-  const methods = stiffMethod ? [method, stiffMethod] : [method];
+  const tightMethod =
+    stiffMethod && system.isSmooth && !narrow ? checkMethod("build", "vern7") : undefined;
+  const methods = [method, stiffMethod, tightMethod].filter((each) => each !== undefined);
   const analyses = methods.some(({ implicit }) => implicit)
     ? schemes.map((each) => system.analysis("build", each))
     : [];
@@ -110,7 +112,7 @@ export function printModule(
     plan.triggers.length || !tiny ? DISTURBANCE : "",
     outputs.variables.length && !tiny ? REPORT : "",
     system.isLooped && !tiny ? COMPARISON : "",
-    tiny ? "" : bindingsInterface(stiffMethod),
+    tiny ? "" : bindingsInterface(methods.slice(1)),
   ];
 
   const source = `
@@ -134,6 +136,7 @@ type Solver = BuiltSystem<Model>;
   @inline get isTiny(): bool { return ${tiny}; }
   @inline get tableau(): usize { return ${tableauOf(method)}; }
   @inline get stiffTableau(): usize { return ${tableauOf(stiffMethod)}; }
+  @inline get tightTableau(): usize { return ${tableauOf(tightMethod)}; }
   @inline get states(): i32 { return ${state.values.length}; }
   @inline get narrow(): bool { return ${narrow}; }
   @inline get defaults(): usize { return ${defaults[0]}; }
@@ -157,9 +160,9 @@ ${forBindings.join("\n")}`;
 }
 
 /** The exports that only the generated JavaScript calls. They are the core's, by the same names. */
-const bindingsInterface = (stiffMethod?: Method): string => `
+const bindingsInterface = (otherMethods: Method[] = []): string => `
 export { allocate, heapUsage, release } from "gridstep/assembly/memory/heap";
-export function tableauOf(id: i32): usize { return ${stiffMethod ? `id == ${MethodId.Rodas5p} ? ${tableauOf(stiffMethod)} : ` : ""}changetype<Model>(0).tableau; }
+export function tableauOf(id: i32): usize { return ${otherMethods.map((each) => `id == ${each.implicit ? MethodId.Rodas5p : MethodId.Vern7} ? ${tableauOf(each)} : `).join("")}changetype<Model>(0).tableau; }
 export function describeMethod(tableau: usize): usize { return changetype<usize>(describeTableau<Solver>(changetype<TableauHeader>(tableau))); }
 export function layOutRun(s: usize, base: usize): f64 { return layOut(changetype<Solver>(s), base); }
 export function beginRun(s: usize): void { begin(changetype<Solver>(s)); }

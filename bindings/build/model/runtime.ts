@@ -103,12 +103,13 @@ function system(): System {
     inputs: series.slice(0, inputs.length),
     tables: series.slice(inputs.length),
     hasPositions: () => true,
-    backend(_where, { control, locate }, _states, members) {
+    backend(_where, { method, stiffMethod, control, locate }, _states, members) {
       const chosen = locate ? 0 : plans.length - 1;
       const plan = { ...plans[chosen], ...lists[chosen] };
       const shape = [...plan.shape];
       if (members <= 2) shape[Shape.lanes / 4] = singleLanes;
-      if (control !== $facts.control) shape[Shape.fused / 4] = 0;
+      const isTight = stiffMethod && method.name === "vern7";
+      if (control !== $facts.control || isTight) shape[Shape.fused / 4] = 0;
       return {
         ...plan,
         shape,
