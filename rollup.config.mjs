@@ -61,6 +61,24 @@ const importedParts = {
   },
 };
 
+/** See bindings/io/inflate.ts. */
+const lazyInflater = {
+  name: "lazy-inflater",
+  async transform(_code, id) {
+    if (!/io.inflate\.ts$/.test(id)) return null;
+    const contents =
+      'import { Gunzip, inflateSync } from "fflate"; loaded = { Gunzip, inflateSync };';
+    const stdin = { contents, resolveDir: "." };
+    const { outputFiles } = await build({ stdin, bundle: true, minify: true, write: false });
+    return `let loaded;
+      export function inflater() {
+        /*! fflate: MIT licence, in fflate.LICENSE of the package gridstep. */
+        if (!loaded) ${outputFiles[0].text}
+        return loaded;
+      }`;
+  },
+};
+
 /** Node parses every byte of an import, and ASCII quicker. Editors read the declarations' comments. */
 const lean = {
   name: "lean",
@@ -85,14 +103,15 @@ const threadScript = {
   },
 };
 
-const coreFile = {
-  name: "core-file",
+const assets = {
+  name: "assets",
   generateBundle() {
-    this.emitFile({
-      type: "asset",
-      fileName: "core.wasm",
-      source: readFileSync("build/core.wasm"),
-    });
+    const paths = {
+      "core.wasm": "build/core.wasm",
+      "fflate.LICENSE": "node_modules/fflate/LICENSE",
+    };
+    for (const [fileName, path] of Object.entries(paths))
+      this.emitFile({ type: "asset", fileName, source: readFileSync(path) });
   },
 };
 
@@ -149,7 +168,7 @@ export default [
   {
     input: { ...entries, ...programs },
     external,
-    plugins: [compile(), coreFile, lean, threadScript],
+    plugins: [compile(), lazyInflater, assets, lean, threadScript],
     // Above all for import cycles, which ESLint's rule on layers cannot see inside a folder.
     onwarn(warning) {
       throw new Error(warning.message);
@@ -164,7 +183,7 @@ export default [
     },
     external,
     makeAbsoluteExternalsRelative: false,
-    plugins: [compile(), importedParts],
+    plugins: [compile(), lazyInflater, importedParts],
     output: { ...output, manualChunks: rootChunk("workerd") },
   },
   {

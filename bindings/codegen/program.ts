@@ -65,6 +65,10 @@ export function schedule({ stores, repeats, uniform }: Program): Schedule {
   return { before, body: order.filter(inLoop), carried, places, shared, narrow };
 }
 
+/** The length of a list by id that has room for these nodes and all below them. */
+export const idsIn = (nodes: readonly Node[]): number =>
+  nodes.reduce((most, { id }) => Math.max(most, id + 1), 0);
+
 /**
  * Numbers the values of `order`, by id, so that no two that are live together share a number.
  * Values that `order` lacks need no register; pinned ones keep theirs to the end.
@@ -73,22 +77,23 @@ export function assignRegisters(
   order: readonly Node[],
   operandsOf: (node: Node) => readonly Node[],
   isPinned?: (node: Node) => boolean,
-): { registers: number[]; count: number } {
-  const lastUser: (Node | undefined)[] = [];
+): { registers: Int32Array; count: number } {
+  const lastUser = new Int32Array(idsIn(order));
   for (const node of order) {
-    lastUser[node.id] = node;
-    for (const value of operandsOf(node)) lastUser[value.id] = node;
+    lastUser[node.id] = node.id;
+    for (const value of operandsOf(node)) lastUser[value.id] = node.id;
   }
-  const registers: number[] = [];
+  const registers = new Int32Array(lastUser.length).fill(-1);
   const free: number[] = [];
   let count = 0;
-  for (const node of order) {
-    const retire = (value: Node): void => {
-      const { id } = value;
-      if (lastUser[id] !== node || registers[id] === undefined || isPinned?.(value)) return;
-      lastUser[id] = undefined;
-      free.push(registers[id]);
-    };
+  let node: Node;
+  function retire(value: Node): void {
+    const { id } = value;
+    if (lastUser[id] !== node.id || registers[id] < 0 || isPinned?.(value)) return;
+    lastUser[id] = -1;
+    free.push(registers[id]);
+  }
+  for (node of order) {
     // Not an operand's number: several vectors of the result may each read one shared operand.
     registers[node.id] = free.pop() ?? count++;
     operandsOf(node).forEach(retire);

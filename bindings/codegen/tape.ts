@@ -1,7 +1,7 @@
 import { Instruction, Op, Routine } from "../generated/abi.js";
 import { views } from "../runtime/memory.js";
 import { Leaf, type Node, type Place } from "../expr/graph.js";
-import { assignRegisters, schedule, type Program } from "./program.js";
+import { assignRegisters, idsIn, schedule, type Program } from "./program.js";
 
 /** A program as instructions for the interpreter. It holds no wasm memory. */
 export class Tape {
@@ -13,42 +13,41 @@ export class Tape {
 
   constructor(program: Program) {
     const { body, places } = schedule(program);
-    const steps = fuseProducts(body, places);
+    const [order, steps] = fuseProducts(body, places);
     this.constants = body.filter((node) => node.op === Leaf.Constant);
-    const homes = new Map<Node, Place>(
-      this.constants.map((node, offset) => [node, { bank: 0, offset }]),
-    );
+    const homes: (Place | undefined)[] = Array(steps.length).fill(undefined);
+    this.constants.forEach(({ id }, offset) => (homes[id] = { bank: 0, offset }));
 
-    const { registers, count } = assignRegisters(
-      [...steps.keys()],
-      (node) => steps.get(node)!.args,
-    );
+    const { registers, count } = assignRegisters(order, ({ id }) => steps[id]!.args);
     this.rows = this.constants.length + count;
 
-    const words: number[] = [];
+    const words = new Uint32Array(((order.length + program.stores.length) * Instruction.BYTES) / 4);
+    let at = 0;
     const emit = (op: number, narrow: boolean, out: Place, args: readonly Node[]): void => {
-      const at = words.length;
       words[at + Instruction.op / 4] = op;
       words[at + Instruction.laneBytes / 4] = narrow ? 4 : 8;
-      const operands = [0, 1, 2].map((i) => args[i] ?? args[0]).map((arg) => homes.get(arg) ?? arg);
-      [out, ...operands].forEach(({ bank, offset }, i) => {
+      for (let i = 0; i < 4; i++) {
+        const operand = args[i > 0 && i <= args.length ? i - 1 : 0];
+        const { bank, offset } = i ? (homes[operand.id] ?? operand) : out;
         words[at + Instruction.outBank / 4 + 2 * i] = bank;
         words[at + Instruction.outOffset / 4 + 2 * i] = offset;
-      });
+      }
+      at += Instruction.BYTES / 4;
     };
-    for (const [node, { op, args }] of steps) {
+    for (const node of order) {
       // A result is computed straight into its first place.
       const home = places.get(node)?.[0] ?? {
         bank: 0,
         offset: this.constants.length + registers[node.id],
       };
+      const { op, args } = steps[node.id]!;
       emit(op, node.narrow, home, args);
-      homes.set(node, home);
+      homes[node.id] = home;
     }
     for (const [place, value] of program.stores) {
-      if (homes.get(value) !== place) emit(Op.Copy, value.narrow, place, [value]);
+      if (homes[value.id] !== place) emit(Op.Copy, value.narrow, place, [value]);
     }
-    this.code = Uint32Array.from(words);
+    this.code = words.subarray(0, at);
   }
 
   /** The memory that `write` needs; a multiple of 16. */
@@ -88,24 +87,27 @@ const rowBytes = (lanes: number): number => Math.ceil(lanes / 4) * 32;
 
 type Step = Pick<Node, "op" | "args">;
 
-/** The operations of `order`, with a product that only one sum uses folded into that sum. */
-function fuseProducts(order: readonly Node[], stored: Map<Node, Place[]>): Map<Node, Step> {
-  const uses = new Map<Node, number>();
-  for (const { args } of order) for (const arg of args) uses.set(arg, (uses.get(arg) ?? 0) + 1);
+/** The operations of `order` and, by id, what each does: a product that only one sum uses is folded into that sum. */
+function fuseProducts(
+  order: readonly Node[],
+  stored: Map<Node, Place[]>,
+): [Node[], (Step | undefined)[]] {
+  const uses = new Int32Array(idsIn(order));
+  for (const { args } of order) for (const arg of args) uses[arg.id]++;
   const isSpare = (node: Node): boolean =>
-    node.op === Op.Multiply && uses.get(node) === 1 && !stored.has(node);
+    node.op === Op.Multiply && uses[node.id] === 1 && !stored.has(node);
 
-  const steps = new Map<Node, Step>();
+  const steps: (Step | undefined)[] = Array(uses.length).fill(undefined);
   for (const node of order) {
     if (node.op < 0) continue;
-    let { op, args } = node;
-    if (op === Op.Add && isSpare(args[1])) args = [args[1], args[0]];
-    if ((op === Op.Add || op === Op.Subtract) && isSpare(args[0])) {
-      steps.delete(args[0]);
-      op = op === Op.Add ? Op.MultiplyAdd : Op.MultiplySubtract;
-      args = [...args[0].args, args[1]];
-    }
-    steps.set(node, { op, args });
+    const { op } = (steps[node.id] = node);
+    const args = op === Op.Add && isSpare(node.args[1]) ? node.args.toReversed() : node.args;
+    if ((op !== Op.Add && op !== Op.Subtract) || !isSpare(args[0])) continue;
+    steps[args[0].id] = undefined;
+    steps[node.id] = {
+      op: op === Op.Add ? Op.MultiplyAdd : Op.MultiplySubtract,
+      args: [...args[0].args, args[1]],
+    };
   }
-  return steps;
+  return [order.filter(({ id }) => steps[id]), steps];
 }

@@ -48,8 +48,6 @@ export function directionsOf(
 
 export class TangentSystem extends ModelSystem {
   readonly hasNoise: boolean;
-  /** The operations in one report of its outputs. */
-  readonly outputWork: number;
 
   constructor(
     where: string,
@@ -83,7 +81,6 @@ export class TangentSystem extends ModelSystem {
       base.codegen,
     );
     this.hasNoise = hasNoise;
-    this.outputWork = countWork(equations.outputTerms.map(([term]) => term));
     this.compileEarly();
   }
 

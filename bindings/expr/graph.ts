@@ -1,8 +1,10 @@
 import { Op } from "../generated/abi.js";
 import { mathsPart } from "../generated/parts.js";
 import { ArgumentError } from "../runtime/errors.js";
+import { settings, WORKER_BYTES } from "../runtime/settings.js";
 import { keyOf, NO_AXES, unionOf, type Axes, type Axis } from "./axes.js";
 import type { Compressed } from "./compressed.js";
+import { OperationTable } from "./operation-table.js";
 
 export const enum Leaf {
   Constant = -1,
@@ -70,6 +72,16 @@ export interface Node extends Place {
 
 /** 1 MB of text has at most this many; derivatives could otherwise grow without bound. */
 const MAX_NODES = 2 ** 20;
+/** What a node takes of JavaScript's memory, with the programs that are made of it. */
+const NODE_BYTES = 768;
+
+function checkCount(nodes: number): void {
+  const most = Math.min(MAX_NODES, Math.max(settings.maxBytes, WORKER_BYTES) / NODE_BYTES);
+  if (nodes < most) return;
+  const cause =
+    most < MAX_NODES ? `, which is all that maxBytes (${settings.maxBytes}) allows` : "";
+  throw new ArgumentError(`the equations need over ${Math.floor(most)} operations${cause}`);
+}
 
 /**
  * Builds expressions, sharing equal subexpressions and folding constants.
@@ -77,14 +89,17 @@ const MAX_NODES = 2 ** 20;
  * time, stays in float64 and is rounded once, where it meets the rest.
  */
 export class Graph {
-  private readonly nodes = new Map<string | number, Node>();
+  size = 0;
+  private readonly operations = new OperationTable();
+  /** All other nodes. A constant in float64 is its own key. */
+  private readonly keyed = new Map<string | number, Node>();
 
   /** `isLowered`: its loads have their final types. */
   constructor(readonly isLowered = false) {}
 
   constant(value: number, narrow = false): Node {
     const key = Object.is(value, -0) ? "-0" : value;
-    return this.intern(`c${+narrow}${key}`, Leaf.Constant, [], narrow, value);
+    return this.intern(narrow ? `c${key}` : key, Leaf.Constant, [], narrow, value);
   }
 
   load({ bank, offset }: Place, narrow = false, axes = NO_AXES, pitch = 1): Node {
@@ -101,7 +116,7 @@ export class Graph {
     more?: Pick<Node, "structure" | "data">,
   ): Node {
     return (
-      this.nodes.get(key) ?? Object.assign(this.intern(key, op, args, false, 0, 0, 0, axes), more)
+      this.keyed.get(key) ?? Object.assign(this.intern(key, op, args, false, 0, 0, 0, axes), more)
     );
   }
 
@@ -117,28 +132,25 @@ export class Graph {
   narrow(node: Node): Node {
     if (node.narrow) return node;
     if (node.op === Leaf.Constant) return this.constant(Math.fround(node.value), true);
-    return node.rounded ?? this.intern(`n${node.id}`, Op.Narrow, [node], true);
+    return node.rounded ?? this.operation(Op.Narrow, [node], true);
   }
 
   /** `node` in float64. Even if it is that already, `always` makes a node for a later `substitute`. */
   widen(node: Node, always = false): Node {
     if (node.op === Leaf.Constant) return this.constant(node.value);
-    return node.narrow || always ? this.intern(`w${node.id}`, Op.Widen, [node], false) : node;
-  }
-
-  get size(): number {
-    return this.nodes.size;
+    return node.narrow || always ? this.operation(Op.Widen, [node], false) : node;
   }
 
   /** Forgets the nodes made since it had `size`. Nothing may refer to them any more. */
   truncate(size: number): void {
-    for (const [key, { id }] of this.nodes) if (id >= size) this.nodes.delete(key);
+    for (const [key, { id }] of this.keyed) if (id >= size) this.keyed.delete(key);
+    this.operations.keepBelow((this.size = size));
   }
 
   apply(op: Op, ...operands: Node[]): Node {
-    const [a, b, c] = operands;
-    const narrow = operands.some((operand) => operand.narrow);
-    if (!narrow && operands.every((operand) => operand.op === Leaf.Constant)) {
+    const { 0: a, 1: b, 2: c } = operands;
+    const narrow = operands.some(isNarrow);
+    if (!narrow && operands.every(isNumber)) {
       return this.constant(mathsPart().fold(op, a.value, b?.value ?? 0, c?.value ?? 0));
     }
     if (op === Op.Select && b === c && b.narrow === narrow) return b;
@@ -147,11 +159,12 @@ export class Graph {
     const power = op === Op.Pow && b.op === Leaf.Constant && !b.narrow && this.power(a, b.value);
     if (power) return power;
     const args = narrow ? operands.map((operand) => this.narrow(operand)) : operands;
-    const [first, second = 0, third] = args.map((arg) => arg.id);
-    const swaps = (op === Op.Add || op === Op.Multiply) && first > second;
-    const pair = swaps ? second * MAX_NODES + first : first * MAX_NODES + second;
-    const key = op * MAX_NODES ** 2 + pair;
-    return this.intern(c ? `${key},${third}` : key, op, args, narrow);
+    return this.operation(op, args, narrow);
+  }
+
+  private operation(op: Op, args: Node[], narrow: boolean): Node {
+    const { operations } = this;
+    return operations.find(op, args) ?? operations.add(this.create(op, args, narrow));
   }
 
   /** The powers whose products stay within pow's 4 ulp. */
@@ -176,8 +189,13 @@ export class Graph {
     }
   }
 
-  private intern(
-    key: string | number,
+  private intern(key: string | number, ...parts: Parameters<Graph["create"]>): Node {
+    let node = this.keyed.get(key);
+    if (!node) this.keyed.set(key, (node = this.create(...parts)));
+    return node;
+  }
+
+  private create(
     op: Node["op"],
     args: Node[],
     narrow: boolean,
@@ -186,41 +204,69 @@ export class Graph {
     offset = 0,
     axes?: Axes,
   ): Node {
-    let node = this.nodes.get(key);
-    if (node) return node;
-    const id = this.nodes.size;
-    if (id >= MAX_NODES) throw new ArgumentError(`the equations need over ${MAX_NODES} operations`);
+    const id = this.size;
+    if (id >= WORKER_BYTES / NODE_BYTES) checkCount(id);
     axes ??= args.some(isShaped) ? unionOf(...args.map((arg) => arg.axes)) : NO_AXES;
     const isConstant = op !== Leaf.Load && args.every((arg) => arg.isConstant);
-    node = { op, args, value, narrow, id, bank, offset, axes, isConstant, rounded: undefined };
-    this.nodes.set(key, node);
-    return node;
+    this.size++;
+    return { op, args, value, narrow, id, bank, offset, axes, isConstant, rounded: undefined };
   }
 }
 
 export const isShaped = (node: Node): boolean => node.axes.length > 0;
 
+const isNarrow = (node: Node): boolean => node.narrow;
+const isNumber = (node: Node): boolean => node.op === Leaf.Constant;
 const isOne = (node: Node): boolean =>
   node.op === Leaf.Constant && node.value === 1 && !node.narrow;
 
-/** Every node under the roots, once, after its operands. It does not recurse: sums run deep. */
-export function walk(roots: Iterable<Node>, isLeaf?: (node: Node) => unknown): Node[] {
+/**
+ * For each walk under way, where each node stands in its order, by id. An entry counts only if the
+ * order agrees, so no walk has to clear or allocate as much as its graph.
+ */
+const placesByDepth: Int32Array[] = [];
+let depth = 0;
+
+/** Calls `visit` on each node as it joins the order. It does not recurse: sums run deep. */
+function traverse(
+  roots: Iterable<Node>,
+  isLeaf: ((node: Node) => unknown) | undefined,
+  visit?: (node: Node, places: Int32Array) => void,
+): Node[] {
   const order: Node[] = [];
-  const done: boolean[] = [];
-  const isPending = (arg: Node): boolean => !done[arg.id];
-  for (const root of roots) {
-    for (const stack = isPending(root) ? [root] : []; stack.length;) {
-      const node = stack[stack.length - 1];
-      const pending = isLeaf?.(node) ? undefined : node.args.find(isPending);
-      if (pending) stack.push(pending);
-      else {
-        done[node.id] = true;
-        order.push(stack.pop()!);
+  const stack: Node[] = [];
+  let places = (placesByDepth[depth++] ??= new Int32Array(256));
+  const isPending = (node: Node): boolean => {
+    const place = node.id < places.length ? places[node.id] : order.length;
+    return place >= order.length || order[place] !== node;
+  };
+  try {
+    for (const root of roots) {
+      for (let node = isPending(root) ? root : undefined, isNew = true; node;) {
+        const pending: Node | undefined =
+          isNew && isLeaf?.(node) ? undefined : node.args.find(isPending);
+        if ((isNew = !!pending)) stack.push(node);
+        else {
+          if (node.id >= places.length) {
+            const larger = new Int32Array(2 * node.id);
+            larger.set(places);
+            places = placesByDepth[depth - 1] = larger;
+          }
+          places[node.id] = order.push(node) - 1;
+          visit?.(node, places);
+        }
+        node = pending ?? stack.pop();
       }
     }
+  } finally {
+    depth--;
   }
   return order;
 }
+
+/** Every node under the roots, once, after its operands. */
+export const walk = (roots: Iterable<Node>, isLeaf?: (node: Node) => unknown): Node[] =>
+  traverse(roots, isLeaf);
 
 function rebuild(graph: Graph, node: Node, args: Node[]): Node {
   if (node.op === Leaf.Constant) return graph.constant(node.value);
@@ -230,16 +276,30 @@ function rebuild(graph: Graph, node: Node, args: Node[]): Node {
   return node.op === Op.Widen && graph.isLowered ? graph.widen(args[0]) : graph.like(node, args);
 }
 
-/** Rebuilds expressions in `graph`, with each node that `replace` answers for swapped out. */
+/**
+ * Rebuilds expressions in `graph`, with each node that `replace` answers for swapped out. `known` has
+ * what earlier calls with the same `replace` have built, and gains what this one does.
+ */
 export function substitute(
   graph: Graph,
   roots: readonly Node[],
   replace: (node: Node) => Node | undefined,
+  known?: Map<Node, Node>,
 ): Node[] {
   const built: Node[] = [];
-  for (const node of walk(roots, replace)) {
-    const args = node.args.map((arg) => built[arg.id]);
-    built[node.id] = replace(node) ?? rebuild(graph, node, args);
-  }
-  return roots.map((root) => built[root.id]);
+  let replacement: Node | undefined;
+  let placeOf!: Int32Array;
+  const builtFrom = (node: Node): Node => built[placeOf[node.id]];
+  traverse(
+    roots,
+    (node) => (replacement = known?.get(node) ?? replace(node)),
+    (node, places) => {
+      placeOf = places;
+      const result = replacement ?? rebuild(graph, node, node.args.map(builtFrom));
+      replacement = undefined;
+      built.push(result);
+      known?.set(node, result);
+    },
+  );
+  return roots.map(builtFrom);
 }

@@ -27,6 +27,9 @@ export function checkElements(what: string, axes: Axes): void {
 const MAX_WORK = 2 ** 28;
 const CHUNK = 2048;
 
+/** A maths function takes about as long as so many other operations. */
+export const weightOf = ({ op }: Node): number => (op >= Op.Cbrt && op < Shaping.At ? 16 : 1);
+
 const known = /* @__PURE__ */ new WeakMap<Node, Values>();
 
 /** What the model that is being read has spent on constants, and keeps of them. */
@@ -52,7 +55,7 @@ export function planValues(roots: readonly Node[], what: string): [order: Node[]
   let work = 0;
   for (const node of order.filter((each) => !known.has(each))) {
     checkElements(what, node.axes);
-    work += node.structure?.matrix ? 16 * countLinks(node) : countOf(node.axes);
+    work += node.structure?.matrix ? 16 * countLinks(node) : weightOf(node) * countOf(node.axes);
   }
   const total = work + (spent?.work ?? 0);
   if (total <= MAX_WORK) return [order, work];

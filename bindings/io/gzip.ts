@@ -1,8 +1,8 @@
-import { Gunzip } from "fflate";
 import { GridstepError } from "../runtime/errors.js";
 import { checkRoom } from "../runtime/memory.js";
 import { concatBytes, dataView, malformed } from "../array/bytes.js";
 import { crc32 } from "./crc32.js";
+import { inflater } from "./inflate.js";
 
 /** Deflate expands at most 1032 times, so a piece becomes at most 17 MB. */
 const PIECE_BYTES = 2 ** 14;
@@ -33,6 +33,7 @@ function unpack(bytes: Uint8Array, member: Member, onPart?: (part: Uint8Array) =
     member.crc = 0;
     member.start = end;
   };
+  const { Gunzip } = inflater();
   const stream = new Gunzip((part) => {
     onPart?.(part);
     member.crc = crc32(part, member.crc);

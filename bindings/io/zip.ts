@@ -1,12 +1,12 @@
 // As much of zip as .npz needs. The archive is read here and not by fflate, which checks neither
 // checksums nor the sizes that it allocates.
 
-import { inflateSync } from "fflate";
 import { ArgumentError, MemoryError } from "../runtime/errors.js";
 import { checkRoom } from "../runtime/memory.js";
 import { show } from "../runtime/validate.js";
 import { concatBytes, decodeUtf8, encodeText, malformed, toBytes } from "../array/bytes.js";
 import { crc32 } from "./crc32.js";
+import { inflater } from "./inflate.js";
 
 const enum Signature {
   Local = 0x04034b50,
@@ -96,7 +96,7 @@ export function readZip(bytes: Uint8Array, where: string): Map<string, ZipMember
         checkRoom(size, where);
         try {
           // The spare byte shows a stream that is longer than it claims.
-          data = inflateSync(data, { out: new Uint8Array(size + 1) });
+          data = inflater().inflateSync(data, { out: new Uint8Array(size + 1) });
         } catch (error) {
           damaged(`${member} does not inflate (${(error as Error).message})`);
         }

@@ -4,7 +4,7 @@ import { countOf, type Axes } from "../expr/axes.js";
 import { walk, type Graph, type Node } from "../expr/graph.js";
 import { isBuiltIn } from "../expr/parse.js";
 import { countWork, indexOf, listed, readAt } from "../expr/structure.js";
-import { MAX_ELEMENTS, valuesOver, withOneBudget } from "../expr/values.js";
+import { MAX_ELEMENTS, valuesOver, weightOf, withOneBudget } from "../expr/values.js";
 import { ArgumentError, ShapeError } from "../runtime/errors.js";
 import { checkOptions, isRecord, reject, show, suggest } from "../runtime/validate.js";
 import { parseBounds, type Bound } from "./bounds.js";
@@ -195,6 +195,12 @@ export const rootsOf = ({ slopes, outputTerms, bounds, events }: Equations): Nod
   ),
 ];
 
+/** The first evaluation also works out the constants. Larger ones are read only in part. */
+export const countFirstWork = (roots: readonly Node[]): number =>
+  walk(roots)
+    .filter(({ op, axes, isConstant }) => op >= 0 && isConstant && countOf(axes) <= MAX_ELEMENTS)
+    .reduce((sum, node) => sum + weightOf(node) * countOf(node.axes), countWork(roots));
+
 function checkWork(equations: Equations): void {
   const roots = rootsOf(equations);
   for (const node of walk(roots, ({ isConstant }) => isConstant)) {
@@ -205,10 +211,7 @@ function checkWork(equations: Equations): void {
       `model: ${text ? show(text) : "a term"} ranges over ${node.axes.map(({ name }) => name).join(" × ")}, which makes ${count} elements; the limit is ${MAX_TERM_ELEMENTS}, and a sparse factor would visit only its entries`,
     );
   }
-  // The first evaluation also works out the constants. Larger ones are read only in part.
-  const work = walk(roots)
-    .map(({ op, axes, isConstant }) => (op >= 0 && isConstant ? countOf(axes) : 0))
-    .reduce((sum, count) => sum + (count > MAX_ELEMENTS ? 0 : count), countWork(roots));
+  const work = countFirstWork(roots);
   if (work > MAX_WORK)
     throw new ArgumentError(
       `model: one evaluation takes ${work} operations; the limit is ${MAX_WORK}`,

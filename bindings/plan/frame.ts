@@ -173,12 +173,18 @@ export class Frame {
     ]);
   }
 
-  /** Terms at another time and with other states. */
-  at(roots: readonly Node[], time: Node, stateAt: (i: number) => Node): Node[] {
-    return substitute(this.equations.graph, roots, ({ bank, offset }) => {
+  /** Terms at another time and with other states. `known` is as for `substitute`. */
+  at(
+    roots: readonly Node[],
+    time: Node,
+    stateAt: (i: number) => Node,
+    known?: Map<Node, Node>,
+  ): Node[] {
+    const replace = ({ bank, offset }: Node): Node | undefined => {
       if (bank === Kind.State) return stateAt(offset);
       if (bank === Kind.Input) return this.inputAt(offset, time);
       return bank === Kind.Time ? time : undefined;
-    });
+    };
+    return substitute(this.equations.graph, roots, replace, known);
   }
 }

@@ -24,6 +24,8 @@ export interface Course extends Enclosure {
 
 export class Window {
   private readonly ranges = new Map<Node, Range>();
+  /** The terms' values at the start and at the end, which many watched functions share. */
+  private readonly atEnds = [new Map<Node, Node>(), new Map<Node, Node>()];
   /** Leaves that stand for the rates of the states. */
   private readonly rateLeaves = new Map<Node, number>();
   private readonly from: Node | undefined;
@@ -97,9 +99,8 @@ export class Window {
   }
 
   valuesAt(roots: readonly Node[], isEnd: boolean): Node[] {
-    return this.frame.at(roots, this.timeAt(isEnd ? this.to : this.from, isEnd), (i) =>
-      this.stateAt(i, isEnd),
-    );
+    const time = this.timeAt(isEnd ? this.to : this.from, isEnd);
+    return this.frame.at(roots, time, (i) => this.stateAt(i, isEnd), this.atEnds[+isEnd]);
   }
 
   private encloseLeaf(leaf: Node): Range {

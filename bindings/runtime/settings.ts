@@ -2,7 +2,7 @@
 export const ADDRESSABLE_BYTES = 2 ** 32 - 2 ** 16;
 
 /** A Worker has 128 MB in all, and passing that ends the isolate. */
-const WORKER_BYTES = 96 * 2 ** 20;
+export const WORKER_BYTES = 96 * 2 ** 20;
 
 interface Settings {
   maxBytes: number;

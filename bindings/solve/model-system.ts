@@ -3,9 +3,10 @@
 import { canCompile } from "../codegen/compile.js";
 import { countOf } from "../expr/axes.js";
 import { walk } from "../expr/graph.js";
+import { countWork } from "../expr/structure.js";
 import { Shape, SwitchKind, Task, type Fusion } from "../generated/abi.js";
 import { analysisOf, type Analysis } from "../linear/analysis.js";
-import type { Equations } from "../model/equations.js";
+import { countFirstWork, rootsOf, type Equations } from "../model/equations.js";
 import type { Series } from "../model/inputs.js";
 import { headOf, variableAt, type Layout } from "../model/layout.js";
 import { Kind, type NameIndex } from "../model/names.js";
@@ -49,12 +50,14 @@ export class ModelSystem implements System {
   readonly triggers: TriggerReads[];
   readonly isLooped: boolean;
   readonly isSmooth: boolean;
+  readonly firstWork: number;
+  readonly outputWork: number;
   readonly mayStop: boolean;
   readonly readsDt: boolean;
   /** The plan that takes the equations as they are written, and the one that locates, if any can. */
   private readonly written: Plan;
   private readonly located: Plan | undefined;
-  private readonly routines = new Routines();
+  private readonly routines: Routines;
   private readonly loops: LoopRoutines;
   private readonly backends = new Map<number | string, Backend>();
   private separates: boolean | undefined;
@@ -68,9 +71,13 @@ export class ModelSystem implements System {
     const { state, params, outputs, inputNames, inputs, tables, events } = equations;
     Object.assign(this, { state, params, outputs, inputNames, inputs, tables });
     ({ written: this.written, located: this.located } = plans);
+    this.routines = new Routines(codegen && this.written.work <= MAX_COMPILED);
     this.isLooped = this.written.equations.isShaped;
     this.isSmooth =
       !this.isLooped && this.located?.surveys === false && !events.length && !inputs.length;
+    const planned = this.written.equations;
+    this.firstWork = this.isLooped ? countFirstWork(rootsOf(planned)) + state.values.length : 0;
+    this.outputWork = countWork(planned.outputTerms.map(([term]) => term));
     this.readsDt = this.written.readsStep;
     this.mayStop = events.some(({ stops }) => stops);
     this.events = events.map(({ axes }) => ({ axes }));
@@ -97,16 +104,16 @@ export class ModelSystem implements System {
     return (locate && this.located) || this.written;
   }
 
-  /** Compiles what every call needs, now, since a Worker cannot once it has a request. */
+  /**
+   * Compiles what every call needs, now, since a Worker cannot once it has a request. Other hosts
+   * compile later, for just the type and layout that are asked for.
+   */
   compileEarly(): void {
-    if (this.isLooped) {
-      // Other hosts compile as well later, for just the type that is asked for.
-      for (const plan of this.codegen && inWorkerd() && canCompile()
-        ? [this.written, this.planFor(true)]
-        : [])
-        for (const narrow of [false, true]) this.loops.codeFor(plan, narrow, Task.Slope);
-    } else if (this.codegen && canCompile() && this.written.work <= MAX_COMPILED)
-      this.routines.compileSlopes([...new Set([this.written, this.planFor(true)])]);
+    if (!this.codegen || !inWorkerd() || !canCompile()) return;
+    const plans = [...new Set([this.written, this.planFor(true)])];
+    if (!this.isLooped) return this.routines.compileSlopes(plans);
+    for (const plan of plans)
+      for (const narrow of [false, true]) this.loops.codeFor(plan, narrow, Task.Slope);
   }
 
   /** Compiles all that a scheme may need. */

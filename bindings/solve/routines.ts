@@ -14,6 +14,13 @@ import type { Backend, Scheme } from "./system.js";
 export const SINGLE_ROW = 16;
 export const COMPILED_ROW = 128;
 
+const LAYOUTS: (readonly [narrow: boolean, row: number])[] = [
+  [false, SINGLE_ROW],
+  [false, COMPILED_ROW],
+  [true, SINGLE_ROW],
+  [true, COMPILED_ROW],
+];
+
 type Code = Compiled | Tape;
 
 export const loweringFor = (plan: Plan, narrow: boolean, row: number): Lowering =>
@@ -54,9 +61,17 @@ export type RunCode = Pick<Backend, "compiled" | "bytes" | "install" | "provide"
 
 export class Routines {
   private readonly code = new Map<string, Code>();
+  private readonly tried = new Set<string>();
 
+  /** Without `codegen`, all is interpreted. */
+  constructor(private readonly codegen: boolean) {}
+
+  /** Whether the equations are compiled for a layout. It compiles them if it may. */
   isCompiled(plan: Plan, narrow: boolean, row: number): boolean {
-    return typeof this.code.get(taskKey(plan, narrow, row, Task.Slope)) === "function";
+    const key = taskKey(plan, narrow, row, Task.Slope);
+    if (!this.tried.has(key) && (row === SINGLE_ROW || row === COMPILED_ROW))
+      this.compileSlopes([plan], [[narrow, row]]);
+    return typeof this.code.get(key) === "function";
   }
 
   /** Compiles programs into one module, and keeps those that the host accepts. */
@@ -66,11 +81,11 @@ export class Routines {
     );
   }
 
-  /** The equations themselves, for every type and layout. */
-  compileSlopes(plans: Plan[]): void {
-    const layouts = [false, true].flatMap((narrow) =>
-      [SINGLE_ROW, COMPILED_ROW].map((row) => [narrow, row] as const),
-    );
+  /** The equations themselves, by default for every type and layout. */
+  compileSlopes(plans: Plan[], layouts = LAYOUTS): void {
+    if (!this.codegen || !canCompile()) return;
+    for (const plan of plans)
+      for (const [narrow, row] of layouts) this.tried.add(taskKey(plan, narrow, row, Task.Slope));
     const [first, second] = plans;
     const isSame =
       second?.plain.slopes.every((slope, i) => slope === first.plain.slopes[i]) &&

@@ -25,6 +25,7 @@ import type { Settings } from "./settings.js";
 import { analysisFor, stayedExplicit, unlessTooLarge } from "./stiffness.js";
 import type { Backend } from "./system.js";
 import type { Stats } from "./types.js";
+import { checkFirstWork, MAX_OVERRUN } from "./work.js";
 
 /** Takes the log's entries, between two addresses, and how many are events. Returns false when there is no room for more. */
 export type Drain = (start: number, end: number, events: number) => boolean;
@@ -75,6 +76,7 @@ export class Run {
   ) {
     const { where, system, settings, values, inputs } = call;
     const { method, atol } = (this.settings = settings);
+    checkFirstWork(call);
     const backend = (this.backend = system.backend(
       where,
       settings,
@@ -117,6 +119,7 @@ export class Run {
         typeof atol === "number" ? 0 : run + atolAt,
         method.pointer || run + methodAt,
       );
+      f64[(run + HostedSystem.workLimit) >>> 3] = settings.maxWork + MAX_OVERRUN;
       const log = run + Header.Log;
       u32[(log + Log.sampleTimes) >>> 2] = run + timesAt;
       u32[(log + Log.samples) >>> 2] = times?.length ?? 0;
@@ -337,6 +340,7 @@ export class Run {
           u32[(log + Log.events) >>> 2] = 0;
           if (!drain(first, last, events)) return (status = Status.MaxOutput);
         }
+        if (this.work > maxWork + MAX_OVERRUN) return (status = Status.MaxWork);
         if (status === Status.Done || (status === Status.MaxWork && quota === maxWork))
           return status;
         // A round may cost more than a stretch.

@@ -13,6 +13,7 @@ import { emptyStats, Run } from "./run.js";
 import type { System } from "./system.js";
 import { checkTimes, countAtStart, directionOf, spacedTimes, type Span } from "./times.js";
 import type { Solution, Stats } from "./types.js";
+import { reportsLeft } from "./work.js";
 
 const CURVE_INTERVALS = 100;
 
@@ -123,7 +124,7 @@ export function solveCall(
     run.backend.setParams?.(params);
     run.resetMembers(1, span[0]);
     run.setValues(values, 0, 1);
-    const status = run.advance(span[1], directionOf(span), drain) || run.status(0);
+    let status = run.advance(span[1], directionOf(span), drain) || run.status(0);
     const endTime = run.read(0, Member.t);
     const final = run.floats().slice(run.stateIndex(), run.stateIndex() + states);
     const last = rows.count - 1;
@@ -135,6 +136,9 @@ export function solveCall(
     if (saveAt === "end" || stoppedBetweenSamples) rows.add(0, 0, endTime, final, 0);
     const stats = run.addStats(1);
     if (outputs) {
+      const affordable = reportsLeft(call, run.work);
+      if (rows.count > affordable) status = Status.MaxWork;
+      rows.truncate(affordable);
       const report = (t: number, from: Floats, at: number): Float64Array => {
         readElements(run.floats(), run.stateIndex(), from, at, 1, { offset: 0, size: states });
         run.write(0, Member.t, t);

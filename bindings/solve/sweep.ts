@@ -23,6 +23,7 @@ import {
   type Times,
 } from "./times.js";
 import type { Ensemble, FloatType, Stats, Warning } from "./types.js";
+import { reportsLeft } from "./work.js";
 
 /** Members are solved in batches of about this size, so working memory does not grow with them. */
 const BATCH_BYTES = 1 << 19;
@@ -244,6 +245,11 @@ export function runSweep(sweep: Sweep, onProgress?: (done: number) => void): Sha
       run.setValues(values, first, count);
       for (let m = 0; firstSample && m < count; m++)
         storeStart(m, run.floats(), run.stateIndex() + m, capacity);
+      if (reportsLeft(sweep, run.work) < count * samples) {
+        share.status = Status.MaxWork;
+        break;
+      }
+      run.work += count * samples * (system.outputWork ?? 0);
       share.status = run.advance(span[1], directionOf(span), drain);
       collect(count);
       if (outputs) collectOutputs(count);

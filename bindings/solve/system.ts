@@ -39,6 +39,10 @@ export interface System {
   readonly isLooped?: boolean;
   /** It is small, and no event, switch, input or narrow feature can cut its steps short. */
   readonly isSmooth?: boolean;
+  /** Of a shaped model: the operations to work out its constants and evaluate all of it once. */
+  readonly firstWork?: number;
+  /** The operations in one report of its outputs. */
+  readonly outputWork?: number;
   /** Some event ends the solve. */
   readonly mayStop?: boolean;
   /** The length that a list of states must have. */

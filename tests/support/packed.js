@@ -47,7 +47,7 @@ export function installPacked(folder, { link = [] } = {}) {
   mkdirSync(target, { recursive: true });
   run("tar", ["-xzf", pack(folder), "--strip-components=1", "-C", target]);
   writeFileSync(join(folder, "package.json"), '{ "type": "module", "private": true }');
-  for (const name of ["fflate", ...link]) {
+  for (const name of link) {
     const path = join(folder, "node_modules", name);
     mkdirSync(dirname(path), { recursive: true });
     symlinkSync(join(root, "node_modules", name), path, "dir");

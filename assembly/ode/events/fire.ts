@@ -4,7 +4,16 @@
 import { Buffer, buffer, findNonFinite, get, getRow, Row, set, setRow } from "../run/block";
 import { Note, note, noteStates } from "../run/log";
 import { RUNNING, Status } from "../run/status";
-import { Feature, has, hasTolerance, seats, System, Task } from "../run/system";
+import {
+  Feature,
+  has,
+  hasTolerance,
+  isObserved,
+  overruns,
+  seats,
+  System,
+  Task,
+} from "../run/system";
 import { fires, Firing, follow, hasLingered, takeSide } from "./crossings";
 import { clampStates, pin } from "./modes";
 import { AtStart, eventRule, TriggerKind, triggerRule } from "./rules";
@@ -49,6 +58,21 @@ function arm<S extends System>(s: S, watcher: Watcher, lane: i32, trigger: i32):
   }
 }
 
+/** An instant cannot be left half done, so one that would pass the limit on work is left for a later call. */
+function checkWork<S extends System>(s: S, watcher: Watcher): void {
+  let work: f64 = 0;
+  for (let event = 0; event < s.shape.events; event++) {
+    const rule = eventRule(s, event),
+      firings = load<i32>(firingsOf(watcher, event));
+    if (firings <= 0) continue;
+    work += <f64>firings * <f64>rule.setWork;
+    event += rule.together - 1;
+  }
+  if (!work || !overruns(s, work)) return;
+  s.work += work;
+  watcher.status = Status.MaxWork;
+}
+
 /** From Task.Watch, counts how often each event fires. */
 export function findFirings<S extends System>(s: S, watcher: Watcher, lane: i32): void {
   const history = watcher.history,
@@ -70,7 +94,6 @@ export function findFirings<S extends System>(s: S, watcher: Watcher, lane: i32)
     store<i32>(firingsOf(watcher, event), due);
     if (due) isDue = true;
   }
-  if (isDue) history.lastScheduled = t;
 
   for (let trigger = 0; trigger < triggerCount(s); trigger++) {
     if (!history.armed) {
@@ -97,6 +120,8 @@ export function findFirings<S extends System>(s: S, watcher: Watcher, lane: i32)
       store<i32>(firingsOf(watcher, event), 1);
     }
   }
+  if (isObserved<S>() && s.workLimit < Infinity) checkWork(s, watcher);
+  if (isDue && watcher.status != Status.MaxWork) history.lastScheduled = t;
   watcher.nextEvent = 0;
   watcher.lastLogged = -1;
 }

@@ -249,6 +249,7 @@ export function settleInstants<S extends System>(s: S): void {
         continue;
       }
       watcher.unsettled = false;
+      if (watcher.status == Status.MaxWork) continue;
       watcher.history.armed = true;
       recoverTriggers(s, watcher, lane, t);
     }

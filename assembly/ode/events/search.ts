@@ -6,7 +6,7 @@
 
 import { getRow, Row, setRow } from "../run/block";
 import { Note, note } from "../run/log";
-import { Feature, has, seats, System, Task } from "../run/system";
+import { Feature, has, overruns, seats, System, Task } from "../run/system";
 import { fires, follow, publishCrossing, turnBack } from "./crossings";
 import { tightenSlack } from "./modes";
 import { beginRefining, refine } from "./refine";
@@ -106,15 +106,15 @@ function findUnresolved<S extends System>(s: S, lane: i32): i32 {
 
 @inline
 function examineWindow<S extends System>(s: S, watcher: Watcher, lane: i32): void {
-  if (!watcher.turns++) {
-    if (startsAcross(s, watcher, lane)) {
-      watcher.phase = Phase.Located;
-      watcher.aims = 0;
-      watcher.aimsAtTime = watcher.aimsAtTrigger = watcher.aimsAtSwitch = false;
-      return setWindow(s, watcher, lane, 0, 0);
-    }
-    followAll(s, watcher, lane, WatchRow.Start);
+  const isFirst = !watcher.turns++;
+  // A search that runs out of work ends the step where it has got to.
+  if (isFirst ? startsAcross(s, watcher, lane) : overruns(s)) {
+    watcher.phase = Phase.Located;
+    watcher.aims = 0;
+    watcher.aimsAtTime = watcher.aimsAtTrigger = watcher.aimsAtSwitch = false;
+    return setWindow(s, watcher, lane, watcher.low, watcher.low);
   }
+  if (isFirst) followAll(s, watcher, lane, WatchRow.Start);
 
   const low = watcher.low,
     width = watcher.high - low,

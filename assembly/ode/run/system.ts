@@ -136,6 +136,8 @@ export abstract class System {
   followsSize: bool;
   /** Operations so far in this call. */
   work: f64;
+  /** From the host, or 0: past this much work, a search or an instant is given up. */
+  workLimit: f64;
   /** The next free address, while the run is laid out. */
   cursor: u64;
 
@@ -180,6 +182,12 @@ export function foldLane<S>(lane: i32): i32 {
 @inline
 export function isObserved<S extends System>(): bool {
   return has<S>(Feature.Members) && !isTiny<S>();
+}
+
+/** Whether so much more work would pass the limit. */
+@inline
+export function overruns<S extends System>(s: S, work: f64 = 0): bool {
+  return isObserved<S>() && s.workLimit != 0 && s.work + work > s.workLimit;
 }
 
 /**
