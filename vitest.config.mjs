@@ -1,3 +1,4 @@
+import { availableParallelism } from "node:os";
 import { fileURLToPath } from "node:url";
 import { defineConfig } from "vitest/config";
 
@@ -14,6 +15,7 @@ export default defineConfig(({ mode }) => ({
     // tests/hosts needs browsers and other runtimes, which `npm run test:hosts` installs.
     include: [mode === "hosts" ? "tests/hosts/*.test.js" : "tests/{*,!(hosts)/**/*}.test.{js,ts}"],
     setupFiles: ["tests/support/seed.js"],
+    maxWorkers: availableParallelism(),
     testTimeout: 180_000,
     hookTimeout: 300_000,
     execArgv: ["--expose-gc"],

@@ -37,14 +37,11 @@ export function findFeatures(frame: Frame, slopes: readonly Node[]): Feature | u
   const { algebra } = frame;
   const { apply, subtract, multiply, divide, abs, larger, smaller, less, all, any, select } =
     algebra;
-  const order = walk(slopes).filter((node) => node.op >= 0 && frame.moves(node));
-  if (
-    !order.some(
-      ({ op }) =>
-        op === Op.Divide || op === Op.Pow || op === Op.Piece || SIGMOIDS.includes(op as Op),
-    )
-  )
-    return undefined;
+  const operations = walk(slopes).filter(({ op }) => op >= 0);
+  const mayPeak = ({ op }: Node): boolean =>
+    op === Op.Divide || op === Op.Pow || op === Op.Piece || SIGMOIDS.includes(op as Op);
+  if (!operations.some((node) => mayPeak(node) && frame.moves(node))) return undefined;
+  const order = operations.filter((node) => frame.moves(node));
 
   // A monotonic function of one leaf turns only where that leaf does, which the stages see.
   const turning = new Set<Node>();

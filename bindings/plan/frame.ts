@@ -110,14 +110,14 @@ export class Frame {
   /** Whether a term changes within a step. A state whose equation is 0 does not. */
   moves(root: Node): boolean {
     const { moving } = this;
-    if (!moving.has(root)) {
-      for (const node of walk([root], (below) => moving.has(below)))
-        if (!moving.has(node))
+    const isKnown = (node: Node): boolean => moving.has(node);
+    if (!isKnown(root))
+      for (const node of root.args.every(isKnown) ? [root] : walk([root], isKnown))
+        if (!isKnown(node))
           moving.set(
             node,
             node.args.some((arg) => moving.get(arg)),
           );
-    }
     return moving.get(root)!;
   }
 

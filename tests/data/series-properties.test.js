@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { GridstepError } from "gridstep";
 import { readSeries } from "gridstep/data";
 import { expect, test } from "vitest";
-import { read } from "./support.js";
+import { expectSound, read } from "./support.js";
 
 const RUNS = 400 * Number(process.env.FUZZ_SECONDS ?? 1);
 
@@ -131,8 +131,7 @@ test("without options it gives the same, or names the option that it needs", () 
   expect(refused).toBeLessThan(RUNS / 10);
 });
 
-/** Throws unless the result could be a model's inputs, or the error is ours. */
-function expectSound(file, options) {
+function expectSoundOrRefused(file, options) {
   let log;
   try {
     log = readSeries(file, options);
@@ -140,11 +139,7 @@ function expectSound(file, options) {
     if (error instanceof GridstepError) return void expect(error.message.length).toBeLessThan(1500);
     throw error;
   }
-  for (const { t, values } of Object.values(log.series)) {
-    expect(t.length > 0 && t.length === values.length).toBe(true);
-    expect([...t, ...values].every(Number.isFinite)).toBe(true);
-    expect(t.every((time, i) => !i || time > t[i - 1])).toBe(true);
-  }
+  expectSound(log);
 }
 
 const pieces = fc.constantFrom(
@@ -199,7 +194,7 @@ test("a damaged log gives sound series or our own error", () => {
             Buffer.concat([bytes.subarray(0, at), Buffer.from(piece), bytes.subarray(at + count)]),
           file,
         );
-        expectSound(damaged.subarray(0, length), options);
+        expectSoundOrRefused(damaged.subarray(0, length), options);
       },
     ),
     { numRuns: RUNS, endOnFailure: true },
@@ -211,9 +206,12 @@ test("so does any jumble of a log's pieces, and any bytes", () => {
   const jumble = fc
     .array(fc.array(cell, { maxLength: 4 }), { maxLength: 6 })
     .map((rows) => rows.join("\n"));
-  fc.assert(fc.property(fc.oneof(jumble, jumble, jumble, fc.uint8Array()), zones, expectSound), {
-    numRuns: 10 * RUNS,
-  });
+  fc.assert(
+    fc.property(fc.oneof(jumble, jumble, jumble, fc.uint8Array()), zones, expectSoundOrRefused),
+    {
+      numRuns: 10 * RUNS,
+    },
+  );
 });
 
 // Work that is quadratic in these would not end within the time that any test has.
@@ -228,6 +226,6 @@ test.each(['"', ',"a', ',""', " ", "1", "1 ", "1,", "\n", "#", "a", "0:", "(", "
       `t ${run}x\n0 1\n`,
       `t,"a${run}x"\n0,1\n`,
     ])
-      expectSound(text);
+      expectSoundOrRefused(text);
   },
 );

@@ -18,10 +18,14 @@ function partsFrom(text, start) {
 }
 
 const split = (key) => [key.match(/\w+/)[0], key.match(/\[(.*)\]/)?.[1].match(/\w+/g) ?? []];
-const calculate = (text) =>
-  +Function(
+function calculate(text) {
+  const value = +Function(
     `const { floor, min, max, sin, cos, abs, pi = Math.PI } = Math; return ${text.replaceAll("^", "**")}`,
   )();
+  // The language's % has the divisor's sign, and JavaScript's has not.
+  if (value < 0 && text.includes("%")) throw new RangeError(`cannot write out ${text}`);
+  return value;
+}
 
 /** An element x[1, 2] becomes the name x_1_2. */
 export function writtenOut({ indices = {}, constants = {}, outputs = [], ...spec }) {
