@@ -1,10 +1,10 @@
 // Sizes in bytes of what users ship: minified by esbuild, and gzipped.
 
-import { build as bundle } from "esbuild";
+import { build as bundle, transformSync } from "esbuild";
 import { build } from "gridstep/build";
 import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { basename, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { gzipSync } from "node:zlib";
 
@@ -14,7 +14,7 @@ const gzipped = (bytes) => gzipSync(bytes, { level: 9 }).length;
 const total = (files) => files.reduce((sum, bytes) => sum + gzipped(bytes), 0);
 
 /** The script, then each .wasm that it still imports. */
-async function minified(contents, resolveDir, more) {
+async function filesOf(contents, resolveDir, more) {
   const { outputFiles } = await bundle({
     stdin: { contents, resolveDir },
     bundle: true,
@@ -25,8 +25,9 @@ async function minified(contents, resolveDir, more) {
     ...more,
   });
   const isWasm = ({ path }) => path.endsWith(".wasm");
-  return outputFiles.sort((a, b) => isWasm(a) - isWasm(b)).map((file) => file.contents);
+  return outputFiles.sort((a, b) => isWasm(a) - isWasm(b));
 }
+const minified = async (...args) => (await filesOf(...args)).map((file) => file.contents);
 
 /** As wrangler counts an upload: all files in one stream, at gzip's default level. */
 const uploaded = (files) => gzipSync(Buffer.concat(files)).length;
@@ -85,4 +86,35 @@ export async function measureSizes() {
   } finally {
     rmSync(out, { recursive: true });
   }
+}
+
+/** The .wasm files of a Worker that solves and fits, and its script by folder of bindings/. */
+export async function measureParts() {
+  const contents = `export { model, solve } from "./bindings/index.ts"; export * from "./bindings/data/index.ts"`;
+  const { outputFiles } = await bundle({
+    stdin: { contents, resolveDir: here("..") },
+    absWorkingDir: here(".."),
+    bundle: true,
+    minifyIdentifiers: true,
+    format: "esm",
+    write: false,
+  });
+  // Unless it minifies white space, esbuild heads each module's code with its path.
+  const [, ...pieces] = outputFiles[0].text.split(/^\/\/ bindings\/(\S+)\/[^/]+\.ts$/m);
+  const folders = new Map();
+  for (let k = 0; k < pieces.length; k += 2)
+    folders.set(pieces[k], (folders.get(pieces[k]) ?? "") + pieces[k + 1]);
+  folders.delete("generated");
+  const parts = [...folders].map(([folder, text]) => [
+    `bindings/${folder}`,
+    gzipped(transformSync(text, { minify: true }).code),
+  ]);
+  const [, ...modules] = await filesOf(
+    `${solving}; export * from "gridstep/data"`,
+    here(".."),
+    forWorkers,
+  );
+  for (const { path, contents } of modules)
+    parts.push([`${basename(path).split("-")[0]}.wasm`, gzipped(contents)]);
+  return parts.sort((a, b) => b[1] - a[1]);
 }

@@ -49,6 +49,7 @@ export {
   FOLLOW_SIZE,
   MAX_STATES,
 } from "../ode/run/settings";
+export { Trait } from "../ode/run/shape";
 export { Feature, Header, Task } from "../ode/run/system";
 export { MAX_STAGES } from "../ode/step/tableau";
 export { Field } from "../tape/series";

@@ -41,9 +41,9 @@ table("Fixed steps: rk4, dt 0.001");
 const rho = spread(lorenz.range, 4096);
 const looped = peerSweep("ode-rk4", "lorenz", rho, 1e-3, 1000);
 for (const [label, subject, dtype, target] of [
-  ["float64", compiled, "float64", 8],
-  ["float32", compiled, "float32", 16],
-  ["float64, interpreted", interpreted, "float64", 3.5],
+  ["float64", compiled, "float64", 10],
+  ["float32", compiled, "float32", 20],
+  ["float64, interpreted", interpreted, "float64", 5],
 ]) {
   const sweep = () =>
     ensemble(subject, { span: [0, 1], method: "rk4", dt: 1e-3, dtype, params: { p: rho } }).final.x;
@@ -69,7 +69,12 @@ for (const method of ["tsit5", "vern7"]) {
   const options = settingsFor(method, loosestTolerance(finalAt, reference, 1e-6));
   const sweepOptions = { ...options, params: { p: members } };
   verify(method, ensemble(compiled, sweepOptions).final.x, expected, 1e-5);
-  compare(`1,024 members, ${method}`, () => ensemble(compiled, sweepOptions), peersOn(members), 15);
+  compare(
+    `1,024 members, ${method}`,
+    () => ensemble(compiled, sweepOptions),
+    peersOn(members),
+    method === "vern7" ? 20 : undefined,
+  );
   compare(
     `one solve, ${method}`,
     () => solve(compiled, options),

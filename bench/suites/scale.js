@@ -92,7 +92,7 @@ if (name) {
       n.toLocaleString("en"),
       formatTime(small[0]),
       formatTime(large[0]),
-      (large[0] / small[0]).toFixed(1),
+      `${(large[0] / small[0]).toFixed(1)}${large[0] > 11 * small[0] ? " (over 11)" : ""}`,
       megabytes(small),
       megabytes(large),
     );

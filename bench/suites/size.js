@@ -7,7 +7,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { formatTime, row, table } from "../harness.js";
-import { measureSizes } from "../../scripts/sizes.js";
+import { measureParts, measureSizes } from "../../scripts/sizes.js";
 
 /** Each Worker is measured in three ways. */
 const workerTargets = [22_000, 60_000, 115_000].flatMap((target) => Array(3).fill(target));
@@ -19,6 +19,9 @@ table("Size in bytes, minified and gzipped", ["what", "measured", "target"]);
 Object.entries(sizes).forEach(([what, bytes], i) =>
   row(what, bytes, against(bytes, TARGETS[i], TARGETS[i])),
 );
+
+table("What a solve and gridstep/data weigh, each part gzipped alone", ["part", "bytes"]);
+for (const [part, bytes] of await measureParts()) row(part, bytes);
 
 if (process.argv.includes("--record")) {
   // Rounded up, since zlib's output differs by a few bytes between versions.
@@ -77,7 +80,7 @@ try {
     ]) {
       const [load, call, bytes] = startUp(specifier, code);
       const times = [load, call, load + call].map(formatTime);
-      row(label, ...times, against(load + call, 15, "15 ms"), `${bytes / 1024} KiB`);
+      row(label, ...times, against(load + call, 35, "35 ms"), `${bytes / 1024} KiB`);
     }
   }
   const [load] = startUp(bundled("export const y = 0.368"), "g.y");

@@ -20,6 +20,8 @@ export interface CompileOptions {
   support?: boolean;
   /** Optimises for size alone. */
   smallest?: boolean;
+  /** Optimises until that gains nothing more. */
+  converges?: boolean;
   /** Where the compiler's own data start. What lies below must leave the first kilobyte unused. */
   memoryBase?: number;
   /** Adds what as-bind's runtime needs. */
@@ -65,7 +67,8 @@ export async function compile(options: CompileOptions): Promise<Compiled> {
         // as-bind supplies abort and calls no initialiser.
         ...(asBind ? [] : ["--use", `abort=${LIBRARY}abort/abortAsFault`]),
         ...(support && !asBind ? ["--exportStart", "_initialize"] : []),
-        ...(options.smallest ? ["--shrinkLevel", "2", "--converge"] : []),
+        ...(options.smallest ? ["--shrinkLevel", "2"] : []),
+        ...(options.converges ? ["--converge"] : []),
         ...(options.memoryBase ? ["--memoryBase", `${options.memoryBase}`] : []),
         ...flags,
       ],

@@ -1,7 +1,7 @@
 import { Op } from "../generated/abi.js";
 import { mathsPart } from "../generated/parts.js";
 import { ArgumentError } from "../runtime/errors.js";
-import { settings, WORKER_BYTES } from "../runtime/settings.js";
+import { limitInMemory, WORKER_BYTES } from "../runtime/settings.js";
 import { keyOf, NO_AXES, unionOf, type Axes, type Axis } from "./axes.js";
 import type { Compressed } from "./compressed.js";
 import { OperationTable } from "./operation-table.js";
@@ -76,11 +76,9 @@ const MAX_NODES = 2 ** 20;
 const NODE_BYTES = 768;
 
 function checkCount(nodes: number): void {
-  const most = Math.min(MAX_NODES, Math.max(settings.maxBytes, WORKER_BYTES) / NODE_BYTES);
-  if (nodes < most) return;
-  const cause =
-    most < MAX_NODES ? `, which is all that maxBytes (${settings.maxBytes}) allows` : "";
-  throw new ArgumentError(`the equations need over ${Math.floor(most)} operations${cause}`);
+  if (nodes < WORKER_BYTES / NODE_BYTES) return;
+  const [most, cause] = limitInMemory(MAX_NODES, NODE_BYTES);
+  if (nodes >= most) throw new ArgumentError(`the equations need over ${most} operations${cause}`);
 }
 
 /**

@@ -72,7 +72,8 @@ export function valuesOf(root: Node): Values {
   const [order, work] = planValues([root], what);
   if (spent) {
     spent.work += work;
-    checkRoom((spent.bytes += root.data ? 0 : 8 * countOf(root.axes)), "model: its constants");
+    // Here, and again in a run.
+    checkRoom((spent.bytes += root.data ? 0 : 16 * countOf(root.axes)), "model: its constants");
   }
   const uses = new Map<Node, number>();
   for (const { args } of order) for (const arg of args) uses.set(arg, (uses.get(arg) ?? 0) + 1);

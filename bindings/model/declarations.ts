@@ -4,12 +4,15 @@ import { countOf, NO_AXES, type Axes, type Axis } from "../expr/axes.js";
 import { isName } from "../expr/tokens.js";
 import { MAX_ELEMENTS } from "../expr/values.js";
 import { ArgumentError } from "../runtime/errors.js";
+import { limitInMemory } from "../runtime/settings.js";
 import { checkInteger, isRecord, reject, show, suggest } from "../runtime/validate.js";
 
 const MAX_NAMES = 100_000;
 
 /** Of all states, of all params, and of all outputs. */
 export const MAX_VALUES = 2 ** 22;
+/** What one takes of JavaScript's memory, with the copies that planning and a call make. */
+const VALUE_BYTES = 96;
 
 /** One entry of a section. */
 export interface Declaration {
@@ -98,6 +101,7 @@ export class Declarations {
 
 export function checkTotal<T extends { axes: Axes }>(section: string, entries: T[]): T[] {
   const count = entries.reduce((sum, { axes }) => sum + countOf(axes), 0);
-  if (count <= MAX_VALUES) return entries;
-  throw new ArgumentError(`model: ${section} has ${count} elements; the limit is ${MAX_VALUES}`);
+  const [most, cause] = limitInMemory(MAX_VALUES, VALUE_BYTES);
+  if (count <= most) return entries;
+  throw new ArgumentError(`model: ${section} has ${count} elements; the limit is ${most}${cause}`);
 }

@@ -1,17 +1,19 @@
 // A plan as the record that the core reads: assembly/ode/run/shape.ts.
 
 import { countOf } from "../expr/axes.js";
-import { Entry, Row, Shape } from "../generated/abi.js";
+import { Entry, Row, Shape, Trait } from "../generated/abi.js";
 import { Kind } from "../model/names.js";
 import type { Method } from "./method.js";
 import { findPartition } from "./partition.js";
 import type { Plan } from "./plan.js";
 import { wordsOf } from "./records.js";
+import { findRegrowing } from "./regrowth.js";
 
 export interface ShapeRecords {
   /** The Shape, without its lanes, whether it is fused, and its addresses. */
   readonly words: number[];
-  readonly positions: Uint8Array;
+  /** Empty if no state has any. */
+  readonly traits: Uint8Array;
 }
 
 const countAll = (list: readonly { axes: readonly { size: number }[] }[]): number =>
@@ -49,13 +51,20 @@ export function describeShape(
     [Shape.firstWatchRow]: frame.firstWatchRow,
     [Shape.simultaneousEvents]: countSimultaneous(plan),
   });
-  const positions = new Uint8Array(method.partitioned ? equations.state.values.length : 0);
+  return { words, traits: describeTraits(plan, method) };
+}
+
+function describeTraits({ frame, plain, equations }: Plan, method: Method): Uint8Array {
+  const [trait, having] = method.partitioned
+    ? [Trait.Position, [...findPartition(frame, plain.slopes).positions]]
+    : [Trait.Regrows, method.embedded ? findRegrowing(frame) : []];
+  const isNeeded = method.partitioned || having.some(Boolean);
+  const traits = new Uint8Array(isNeeded ? equations.state.values.length : 0);
   let end = 0;
-  for (const [i, isPosition] of method.partitioned
-    ? findPartition(frame, plan.plain.slopes).positions.entries()
-    : [])
-    positions.fill(isPosition, end, (end += countOf(frame.states[i].axes)));
-  return { words, positions };
+  having.forEach((has, i) =>
+    traits.fill(has ? trait : Trait.None, end, (end += countOf(frame.states[i].axes))),
+  );
+  return traits;
 }
 
 /** The elements of a shaped event share one entry with the states, and have one without each. */

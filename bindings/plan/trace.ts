@@ -35,22 +35,22 @@ export interface Trace {
 /** Of a try, or with `repeats` of a quiet step. */
 export function trace(
   recorder: Recorder,
-  { words, positions }: ShapeRecords,
+  { words, traits }: ShapeRecords,
   method: Method,
   control: Control,
   repeats: boolean,
 ): Trace {
   const { graph } = recorder;
-  const bytes = Header.Bytes + SCRATCH_BYTES + method.numbers.byteLength + positions.length;
+  const bytes = Header.Bytes + SCRATCH_BYTES + method.numbers.byteLength + traits.length;
   return withScratch(bytes, "model", (run) => {
     const { u8, u32, f64 } = views();
     const field = (offset: number): number => u32[(run + offset) >>> 2];
     const tableau = run + Header.Bytes + SCRATCH_BYTES;
     u8.fill(0, run, run + bytes);
     f64.set(method.numbers, tableau >>> 3);
-    u8.set(positions, tableau + method.numbers.byteLength);
+    u8.set(traits, tableau + method.numbers.byteLength);
     u32.set(words, (run + Header.Shape) >>> 2);
-    u32[(run + Header.Shape + Shape.positions) >>> 2] = tableau + method.numbers.byteLength;
+    u32[(run + Header.Shape + Shape.traits) >>> 2] = tableau + method.numbers.byteLength;
     u32[(run + Header.Settings + Settings.tableau) >>> 2] = tableau;
     u32[(run + Header.Settings + Settings.control) >>> 2] = control;
 

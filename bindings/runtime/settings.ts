@@ -23,3 +23,11 @@ function defaults(): Settings {
 
 /** The current values of what `configure` sets. */
 export const settings: Settings = /* @__PURE__ */ defaults();
+
+/** The limit on things that take JavaScript's memory, which a Worker counts too, and the words for why it is lower than `most`. */
+export function limitInMemory(most: number, bytesEach: number): [limit: number, cause: string] {
+  const room = Math.floor(Math.max(settings.maxBytes, WORKER_BYTES) / bytesEach);
+  return room < most
+    ? [room, `, which is all that maxBytes (${settings.maxBytes}) allows`]
+    : [most, ""];
+}

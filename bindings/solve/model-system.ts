@@ -203,19 +203,19 @@ export class ModelSystem implements System {
     scheme: Scheme,
     row: number,
     fused: Fusion,
-  ): Required<Pick<Backend, "shape" | "rules" | "positions" | "warnings" | "labels">> {
+  ): Required<Pick<Backend, "shape" | "rules" | "traits" | "warnings" | "labels">> {
     const plan = this.planFor(scheme.locate);
     const { rows } = this.isLooped
       ? new LoopLowering(plan, scheme.narrow)
       : loweringFor(plan, scheme.narrow, row);
-    const { words, positions } = describeShape(plan, scheme.method, scheme.narrow, rows);
+    const { words, traits } = describeShape(plan, scheme.method, scheme.narrow, rows);
     words[Shape.lanes / 4] = this.isLooped ? 1 : row / (scheme.narrow ? 4 : 8);
     words[Shape.fused / 4] = fused;
     let labels: Labels | undefined;
     return {
       shape: words,
       rules: describeRules(plan),
-      positions,
+      traits,
       warnings: this.warningsOf(plan, scheme),
       labels: () => (labels ??= labelsOf(plan)),
     };

@@ -83,7 +83,7 @@ export class Run {
       (this.states = values.states),
       capacity,
     ));
-    const { rules, positions } = backend;
+    const { rules, traits } = backend;
     const core = odePart();
     hostFunctions.provideRoutine = Run.provideRoutine;
     hostFunctions.provideMemory = Run.provideMemory;
@@ -95,8 +95,8 @@ export class Run {
       const atolAt = timesAt + (times?.byteLength ?? 0);
       const methodAt = atolAt + (typeof atol === "number" ? 0 : atol.byteLength);
       const rulesAt = methodAt + (method.pointer ? 0 : method.numbers.byteLength);
-      const positionsAt = rulesAt + 4 * (rules?.length ?? 0);
-      const run = (this.pointer = this.zeroed(positionsAt + (positions?.length ?? 0)));
+      const traitsAt = rulesAt + 4 * (rules?.length ?? 0);
+      const run = (this.pointer = this.zeroed(traitsAt + (traits?.length ?? 0)));
 
       const { u8, u32, f64 } = views();
       if (analysis) {
@@ -107,11 +107,11 @@ export class Run {
       if (typeof atol !== "number") f64.set(atol, (run + atolAt) >>> 3);
       if (!method.pointer) f64.set(method.numbers, (run + methodAt) >>> 3);
       if (rules?.length) u32.set(rules, (run + rulesAt) >>> 2);
-      if (positions?.length) u8.set(positions, run + positionsAt);
+      if (traits?.length) u8.set(traits, run + traitsAt);
       const shape = (run + Header.Shape) >>> 2;
       for (let i = 0; i < Shape.BYTES / 4; i++) u32[shape + i] = backend.shape[i];
       u32[shape + Shape.rules / 4] = run + rulesAt;
-      u32[shape + Shape.positions / 4] = run + positionsAt;
+      u32[shape + Shape.traits / 4] = traits?.length ? run + traitsAt : 0;
 
       writeSettings(
         run + Header.Settings,

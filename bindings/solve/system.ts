@@ -76,7 +76,7 @@ export interface Backend {
   /** The core's Shape, and what its addresses are to point at. */
   readonly shape: ArrayLike<number>;
   readonly rules?: ArrayLike<number>;
-  readonly positions?: ArrayLike<number>;
+  readonly traits?: ArrayLike<number>;
   readonly compiled: boolean;
   readonly warnings?: readonly Warning[];
   labels?(): Labels;

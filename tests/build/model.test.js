@@ -6,7 +6,7 @@ import * as core from "gridstep";
 import { beforeAll, describe, expect, test } from "vitest";
 import { build } from "../../dist/build.js";
 import { numbered, onRing, ringMode, sumOf, torusSpec } from "../ode/grids.js";
-import { ballSpec, lorenzSpec, pendulumSpec, plantSpec } from "../ode/models.js";
+import { ballSpec, lorenzSpec, pendulumSpec, plantSpec, regrowingSpec } from "../ode/models.js";
 import { root, run, scratchFolder } from "../support/packed.js";
 import { describeIfAvailable } from "../support/reference.js";
 
@@ -63,6 +63,7 @@ const cases = [
   ["rodas5p", busy, "e", { method: "rodas5p", dtype: "float32" }, [{}]],
   ["auto", plantSpec, "gain", { method: "auto" }, [{}, { atol: 1e-8 }]],
   ["tight", lorenzSpec, "rho", { method: "auto" }, [{}, { rtol: 1e-9 }]],
+  ["regrowing", regrowingSpec, "rate", { method: "rodas5p" }, [{}, { atol: 1e-8 }]],
   ["band", ring, "k", { method: "rodas5p", dtype: "float32" }, [{}]],
   ["sparse", sheet, "k", { method: "auto" }, [{}]],
   ["tsit5", plantSpec, "gain", { method: "tsit5", dtype: "float32" }, [{}, { locate: false }]],

@@ -5,7 +5,7 @@ import { model, stepper } from "gridstep";
 import { build, gridstep } from "gridstep/build";
 import { rollup } from "rollup";
 import { beforeAll, describe, expect, test } from "vitest";
-import { ballSpec, lorenzSpec, pendulumSpec, plantSpec } from "../ode/models.js";
+import { ballSpec, lorenzSpec, pendulumSpec, plantSpec, regrowingSpec } from "../ode/models.js";
 import { project, thrown } from "./support.js";
 
 const { folder, path, write, tsc } = project();
@@ -56,6 +56,7 @@ test.each([
   ["ball", stopping, { tick: true }, { rtol: 1e-8 }, { e: 0.95 }],
   ["plant", plantSpec, { method: "auto" }, {}, { gain: 5 }],
   ["tight", lorenzSpec, { method: "auto" }, { rtol: 1e-9 }, { rho: 20 }],
+  ["regrowing", regrowingSpec, { method: "auto" }, {}, { rate: 50 }],
   ["chain", chain, { method: "verlet" }, { dt: 0.004 }, { k: 20 }],
 ])("%s has the core's bits", async (name, spec, { tick, ...fixed }, options, params) => {
   const { module } = await built(name, spec, { ...fixed, tick });

@@ -8,7 +8,8 @@ import { expect, onTestFinished, test } from "vitest";
 import { pick } from "./mutate.js";
 
 const SECONDS = Number(process.env.FUZZ_SECONDS ?? 0);
-const MOST_MILLISECONDS = 2000;
+/** An input may make three models and solve each. */
+const MOST_MILLISECONDS = 6000;
 
 /** Marsaglia's xorshift, as integers below `end`. */
 function generator(seed) {

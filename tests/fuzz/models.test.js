@@ -115,7 +115,9 @@ fuzz("shaped equations", {
       return; // It knows only the everyday part of the language.
     }
     const wanted = flatten(solve(model(written), options).final);
-    const errors = found.map((x, i) => Math.abs(x - wanted[i]) / (1 + Math.abs(x)));
+    const errors = found.map((x, i) =>
+      Object.is(x, wanted[i]) ? 0 : Math.abs(x - wanted[i]) / (1 + Math.abs(x)),
+    );
     expect(Math.max(...errors)).toBeLessThan(1e-6);
   },
 });

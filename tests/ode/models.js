@@ -73,3 +73,10 @@ export const plantSpec = {
     { when: "energy % 0.5 == 0.25", set: { laps: "laps + 1" } },
   ],
 };
+
+/** y falls by 20 orders of magnitude until t = 1 and grows back, beside a stiff state. */
+export const regrowingSpec = {
+  state: { y: 1, z: 0 },
+  params: { rate: 90 },
+  equations: { y: "rate*(t - 1)*y/(1 + y^2)", z: "1e5*(cos(t) - z - y)" },
+};

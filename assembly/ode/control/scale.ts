@@ -7,6 +7,7 @@
 import { at, recordAt } from "../../memory/list";
 import { Alarm, Buffer, buffer, epsilon, get, getRow, Row, row, set, slope } from "../run/block";
 import { DEFAULT_ATOL, DEFAULT_ATOL_32, DEFAULT_RTOL, DEFAULT_RTOL_32 } from "../run/settings";
+import { Trait } from "../run/shape";
 import {
   compensates,
   Feature,
@@ -70,6 +71,12 @@ function setFloor<S extends System>(s: S, scale: Scale, i: i32, lane: i32): void
   set(s, buffer(s, Buffer.Floor), i, lane, max(max(scale.floor, scale.noise), leastFloor(s)));
 }
 
+@inline
+function regrows<S extends System>(s: S, i: i32): bool {
+  const traits = s.shape.traits;
+  return traits != 0 && s.settings.rtol != 0 && load<u8>(traits + i) == Trait.Regrows;
+}
+
 /** Fills a lane's tolerances and carries. `scales` is 0 if the run keeps none. */
 export function loadScales<S extends System>(s: S, scales: usize, lane: i32): void {
   const settings = s.settings;
@@ -77,7 +84,8 @@ export function loadScales<S extends System>(s: S, scales: usize, lane: i32): vo
     const scale = recordAt<Scale>(scales, i);
     if (compensates(s)) set(s, buffer(s, Buffer.Carry), i, lane, scale.carry);
     if (!has<S>(Feature.Tolerance | Feature.Switches)) continue;
-    const atol = !isTiny<S>() && settings.tolerances ? at(settings.tolerances, i) : settings.atol;
+    let atol = !isTiny<S>() && settings.tolerances ? at(settings.tolerances, i) : settings.atol;
+    if (has<S>(Feature.Regrowth) && atol < 0 && regrows(s, i)) atol = 0;
     const size = abs(get(s, buffer(s, Buffer.State), i, lane));
     if (keepsScales<S>())
       set(

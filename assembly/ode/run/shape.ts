@@ -6,6 +6,14 @@ export enum Fusion {
   Advance,
 }
 
+export enum Trait {
+  None,
+  /** Of a partitioned method: it is a position. */
+  Position,
+  /** Of any other: it may die down and grow back, so its default `atol` is 0. */
+  Regrows,
+}
+
 /** What a system says of itself. All fields are 32 bits wide, so a host copies it as one list. */
 @unmanaged
 export class Shape {
@@ -47,6 +55,6 @@ export class Shape {
   simultaneousEvents: i32;
   /** The tables of events/rules.ts. */
   rules: usize;
-  /** For a partitioned method, a byte for each state: 1 if it is a position. */
-  positions: usize;
+  /** A byte for each state, with its Trait, or 0 if none has any. */
+  traits: usize;
 }

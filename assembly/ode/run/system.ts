@@ -32,6 +32,8 @@ export enum Feature {
   Vectors = 1 << 15,
   /** Many members, a log and a limit on work. */
   Members = 1 << 16,
+  /** Some state has Trait.Regrows. */
+  Regrowth = 1 << 17,
   /** With Members: the Jacobian may have no pattern, or one that is factored in these forms. */
   Opaque = 1 << 24,
   BandLu = 1 << 25,

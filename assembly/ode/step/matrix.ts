@@ -5,7 +5,8 @@ import { DenseLu, denseWork } from "../../linear/dense";
 import { clear, factor, solve } from "../../linear/lu";
 import { Outcome } from "../../linear/solver";
 import { at, put } from "../../memory/list";
-import { get } from "../run/block";
+import { Buffer, buffer, get } from "../run/block";
+import { Trait } from "../run/shape";
 import { Feature, has, System } from "../run/system";
 import { jacobianColumn } from "./jacobian";
 import { Method, methodOf } from "./method";
@@ -49,6 +50,21 @@ function scatter<S extends System>(
     for (let k = from; k < to; k++, entry += step) put(values, places[k], scale * load<f64>(entry));
 }
 
+/** Pivoting would otherwise mix the rounding of large states into one that has died down, and may regrow. */
+@inline
+function weighsRows<S extends System>(s: S): bool {
+  return has<S>(Feature.Regrowth) && s.shape.traits != 0;
+}
+
+/** One over the size of state i. It stays the same throughout a try. */
+function rowWeight<S extends System>(s: S, i: i32, lane: i32): f64 {
+  const peak = get(s, buffer(s, Buffer.Peak), i, lane);
+  let size = abs(get(s, buffer(s, Buffer.State), i, lane));
+  if (peak > size) size = peak;
+  if (!size && load<u8>(s.shape.traits + i) != Trait.Regrows) return 1;
+  return 1 / min(max(size, 1e-100), 1e100);
+}
+
 export function factorMatrix<S extends System>(s: S, lane: i32, diagonal: f64, h: f64): void {
   const matrix = matrixOf(s, lane),
     n = s.states;
@@ -57,9 +73,17 @@ export function factorMatrix<S extends System>(s: S, lane: i32, diagonal: f64, h
       values = clear<FormsOf<S>>(matrix, analysis),
       firstAlgebraic = analysis.rowStarts[n],
       places = analysis.diagonal;
-    scatter(s, values, lane, -h, 0, firstAlgebraic);
     scatter(s, values, lane, -1, firstAlgebraic, analysis.entries);
-    for (let i = 0; i < n; i++) put(values, places[i], diagonal + at(values, places[i]));
+    if (weighsRows(s)) {
+      for (let i = 0; i < n; i++) {
+        const weight = rowWeight(s, i, lane);
+        scatter(s, values, lane, -h * weight, analysis.rowStarts[i], analysis.rowStarts[i + 1]);
+        put(values, places[i], diagonal * weight + at(values, places[i]));
+      }
+    } else {
+      scatter(s, values, lane, -h, 0, firstAlgebraic);
+      for (let i = 0; i < n; i++) put(values, places[i], diagonal + at(values, places[i]));
+    }
     s.work += factor<FormsOf<S>>(matrix, analysis);
   } else {
     const dense = changetype<DenseLu>(matrix);
@@ -85,6 +109,7 @@ export function solveColumn<S extends System>(s: S, lane: i32, x: usize): void {
   const matrix = matrixOf(s, lane),
     method = methodOf(s);
   for (let i = s.states; i < unknowns(s, method); i++) put(x, i, 0);
+  if (weighsRows(s)) for (let i = 0; i < s.states; i++) put(x, i, at(x, i) * rowWeight(s, i, lane));
   if (matrix.outcome != Outcome.Done) for (let i = 0; i < s.states; i++) put(x, i, NaN);
   else if (hasPattern<S>(method) && method.analysis.form != Form.Dense) {
     const extra = solve<FormsOf<S>>(matrix, method.analysis, x);

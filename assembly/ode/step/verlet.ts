@@ -1,5 +1,6 @@
 import { Buffer, buffer, slope } from "../run/block";
 import { overStates, read, stride, write } from "../run/packs";
+import { Trait } from "../run/shape";
 import { System, Task } from "../run/system";
 import { addIncrement, combine } from "./combine";
 import { evaluateStages, hermiteWeight } from "./explicit";
@@ -15,7 +16,7 @@ class CopyPositions {
   @inline run<T, V, S>(s: S, to: usize, from: usize, _c: usize, _d: usize): void {
     const bytes = s.rowBytes;
     for (let i: usize = 0; i < <usize>s.states; i++) {
-      if (!load<bool>(s.shape.positions + i)) continue;
+      if (load<u8>(s.shape.traits + i) == Trait.None) continue;
       // A row of one lane is shorter than a vector.
       if (isVector<V>() && bytes < 16) store<T>(to + i * bytes, load<T>(from + i * bytes));
       else {

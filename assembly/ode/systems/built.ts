@@ -61,7 +61,7 @@ function setUp<S>(address: usize, members: i32, measures: bool): f64 {
     roster = rosterOf(s);
   memory.copy(changetype<usize>(s.shape), model.shape, offsetof<Shape>());
   s.shape.rules = model.rules;
-  s.shape.positions = model.positions;
+  s.shape.traits = model.traits;
   if (ASC_FEATURE_SIMD && members <= 2 && s.shape.lanes > 1) s.shape.lanes = s.narrow ? 4 : 2;
   // The method for tight tolerances has the more slopes, so the memory is laid out for that.
   s.settings.tableau = model.tightTableau || model.tableau;

@@ -10,6 +10,7 @@ import { memberAt, rosterOf } from "../drive/lane";
 import { applySettings, layOut } from "../drive/set-up";
 import { getRow, Row } from "../run/block";
 import { Control, MAX_STATES, setDefaults } from "../run/settings";
+import { Trait } from "../run/shape";
 import { Status } from "../run/status";
 import { Feature, has, Header, System, Task } from "../run/system";
 
@@ -126,7 +127,7 @@ export function allocateSystem<T, N, S, M>(
   s.output = Vector.over<T, N>(allocator, 0, length);
   s.adaptive = has<M>(Feature.Tolerance);
   if (has<M>(Feature.Tolerance)) s.adaptivity = -1;
-  if (paired) memory.fill((s.shape.positions = address + header), 1, n >> 1);
+  if (paired) memory.fill((s.shape.traits = address + header), <u8>Trait.Position, n >> 1);
   return s;
 }
 

@@ -11,7 +11,7 @@ import type { Span } from "./static-data.js";
 export interface PlanFacts {
   shape: number[];
   rules: Span;
-  positions: Span;
+  traits: Span;
   warnings: readonly Warning[];
   labels: Labels;
 }

@@ -55,6 +55,7 @@ export async function fromModel(
     flags: ["--noAssert"],
     memoryBase: printed.data.end,
     smallest: tiny,
+    converges: true,
   });
   const facts = factsOf(system, asked, printed, simd);
   const common = {

@@ -63,7 +63,7 @@ export function printModule(
     ? printLoops(system, schemes, simd, data)
     : printTasks(system, schemes, simd, tiny);
   const plans = schemes.map((each): PlanFacts => {
-    const { shape, rules, positions, warnings, labels } = system.describe(
+    const { shape, rules, traits, warnings, labels } = system.describe(
       each,
       COMPILED_ROW,
       each === scheme ? fused : Fusion.None,
@@ -73,7 +73,7 @@ export function printModule(
     return {
       shape: words,
       rules: data.add(Int32Array.from(rules)),
-      positions: data.add(Uint8Array.from(positions)),
+      traits: data.add(Uint8Array.from(traits)),
       warnings,
       labels: labels(),
     };
@@ -104,6 +104,7 @@ export function printModule(
     [Feature.Schedules, events.some(({ when }) => !when)],
     [Feature.Switches, plan.switches.length],
     [Feature.Sliding, plan.sliding],
+    [Feature.Regrowth, method.embedded && plans[0].traits[1]],
     [Feature.Inputs, series.length],
   ];
   const features = needs.reduce((all, [feature, isNeeded]) => all | (isNeeded ? feature : 0), 0);
@@ -142,7 +143,7 @@ type Solver = BuiltSystem<Model>;
   @inline get defaults(): usize { return ${defaults[0]}; }
   @inline get shape(): usize { return ${addWords(plans[0].shape)}; }
   @inline get rules(): usize { return ${plans[0].rules[0]}; }
-  @inline get positions(): usize { return ${plans[0].positions[0]}; }
+  @inline get traits(): usize { return ${plans[0].traits[0]}; }
   @inline get series(): usize { return ${addWords(records)}; }
   @inline get seriesCount(): i32 { return ${series.length}; }
   @inline analysis(s: Solver): usize { return ${written ? `s.shape.locates ? ${located} : ${written}` : (located ?? 0)}; }

@@ -89,9 +89,9 @@ function system(): System {
     values: read(f64, values),
     interpolate,
   }));
-  const lists = plans.map(({ rules, positions }) => ({
+  const lists = plans.map(({ rules, traits }) => ({
     rules: read(i32, rules),
-    positions: read(u8, positions),
+    traits: read(u8, traits),
   }));
   return (built = {
     ...$facts,
@@ -113,7 +113,7 @@ function system(): System {
       return {
         ...plan,
         shape,
-        warnings: locate || plan.positions.length ? plan.warnings : [],
+        warnings: locate || method.partitioned ? plan.warnings : [],
         labels: () => plan.labels,
         compiled: true,
         bytes: 0,

@@ -51,7 +51,7 @@ export function fuseAdvance(plan: Plan, method: Method, narrow: boolean): Assign
     [Shape.readsTime]: plan.readsTime,
   });
   const { positions } = findPartition(frame, plan.plain.slopes);
-  const { stored } = trace(recorder, { words, positions }, method, Control.Fixed, false);
+  const { stored } = trace(recorder, { words, traits: positions }, method, Control.Fixed, false);
   return (narrow ? [Buffer.Next, Buffer.NextCarry] : [Buffer.Next]).flatMap((buffer) =>
     frame.states.map((_, i): Assignment => [cell(buffer, i), stored.get(cell(buffer, i))!]),
   );
