@@ -100,7 +100,9 @@ export async function measureParts() {
     write: false,
   });
   // Unless it minifies white space, esbuild heads each module's code with its path.
-  const [, ...pieces] = outputFiles[0].text.split(/^\/\/ bindings\/(\S+)\/[^/]+\.ts$/m);
+  const [, ...pieces] = outputFiles[0].text
+    .replace(/^export \{[^}]*\};/m, "")
+    .split(/^\/\/ bindings\/(\S+)\/[^/]+\.ts$/m);
   const folders = new Map();
   for (let k = 0; k < pieces.length; k += 2)
     folders.set(pieces[k], (folders.get(pieces[k]) ?? "") + pieces[k + 1]);

@@ -198,11 +198,12 @@ describe("limits", () => {
   });
 
   test("constants count together towards maxBytes", () => {
-    const terms = Array.from({ length: 40 }, (_, k) => [`a${k}[i]`, `i + ${k}`]);
+    const terms = Array.from({ length: 10 }, (_, k) => [`a${k}[i]`, `i + ${k}`]);
     const spec = of(1e5, "0", { state: { "T[i]": 0 }, params: Object.fromEntries(terms) });
-    configure({ maxBytes: 2 ** 24 });
+    configure({ maxBytes: 2 ** 23 });
     try {
       expect(() => model(spec)).toThrow("model: its constants: no room");
+      expect(() => model(of(2e6, "0"))).toThrow("1048576, which is all that maxBytes");
     } finally {
       configure({ maxBytes: Infinity });
     }

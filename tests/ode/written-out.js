@@ -22,8 +22,9 @@ function calculate(text) {
   const value = +Function(
     `const { floor, min, max, sin, cos, abs, pi = Math.PI } = Math; return ${text.replaceAll("^", "**")}`,
   )();
-  // The language's % has the divisor's sign, and JavaScript's has not.
-  if (value < 0 && text.includes("%")) throw new RangeError(`cannot write out ${text}`);
+  // Unlike JavaScript's, the language's % has the divisor's sign, and its && and || give 0 or 1.
+  if ((value < 0 && text.includes("%")) || /&&|\|\|/.test(text))
+    throw new RangeError(`cannot write out ${text}`);
   return value;
 }
 
