@@ -88,7 +88,7 @@ function checkCount(nodes: number): void {
  */
 export class Graph {
   size = 0;
-  private readonly operations = new OperationTable();
+  private readonly operations = new OperationTable<Node>();
   /** All other nodes. A constant in float64 is its own key. */
   private readonly keyed = new Map<string | number, Node>();
 

@@ -2,12 +2,17 @@
 // and making those is most of the time that a large graph takes.
 
 import { Op } from "../generated/abi.js";
-import type { Node } from "./graph.js";
 
-const commutes = (op: Node["op"]): boolean => op === Op.Add || op === Op.Multiply;
+interface Entry {
+  readonly op: number;
+  readonly args: readonly Entry[];
+  readonly id: number;
+}
+
+const commutes = (op: number): boolean => op === Op.Add || op === Op.Multiply;
 
 /** Ids are spread by the golden ratio, as in Knuth's multiplicative hashing. */
-function hashOf(op: Node["op"], args: readonly Node[]): number {
+function hashOf(op: number, args: readonly Entry[]): number {
   let hash = 0;
   for (let k = 0; k < args.length; k++) {
     const spread = Math.imul(args[k].id + 1, 0x9e3779b1);
@@ -17,11 +22,11 @@ function hashOf(op: Node["op"], args: readonly Node[]): number {
 }
 
 /** Open addressing, at most half full. */
-export class OperationTable {
+export class OperationTable<Node extends Entry> {
   private slots: (Node | undefined)[] = Array(16).fill(undefined);
   private count = 0;
 
-  private firstSlot(op: Node["op"], args: readonly Node[]): number {
+  private firstSlot(op: number, args: readonly Entry[]): number {
     return hashOf(op, args) >>> (Math.clz32(this.slots.length) + 1);
   }
 

@@ -110,6 +110,10 @@ export function tableFunction(
     keep(list, hasPeak(list, table.values, k ? 1 : (table.y?.length ?? 1))),
   );
   const { degree, coefficients } = cellPolynomials(table);
+  if (!coefficients.every((list) => list.every(Number.isFinite)))
+    throw new ArgumentError(
+      `model: tables.${name} cannot be interpolated in float64: its points are too close together, or too far apart`,
+    );
   const lists = coefficients.map((list) => keep(list));
   const horner = (terms: Node[], x: Node): Node =>
     terms.reduceRight((sum, term) => add(multiply(sum, x), term));

@@ -65,6 +65,8 @@ describe("tables", () => {
   test.each([
     [{ x: [0, 0], values: [1, 2] }, /tables\.f.*increas/],
     [{ x: [0, 1], values: [1] }, /tables\.f/],
+    [{ x: [0, 1e-300], values: [0, 1e10] }, /tables\.f cannot be interpolated/],
+    [{ x: [-1e308, 0, 1, 2], values: [0, 1, 3, 4], interpolate: "cubic" }, /too far apart/],
     [{ ...steps, interpolate: "spline" }, /tables\.f.*cubic/],
   ])("refuses %j", (f, message) => {
     expect(() => model({ state: { x: 0 }, tables: { f }, equations: { x: "f(x)" } })).toThrow(

@@ -69,6 +69,9 @@ export interface ZoneDoubts {
   repeated: number[];
 }
 
+const isTwice = (local: number, { before, after, at }: Change): boolean =>
+  local - before < at && local - after >= at;
+
 /** Turns the local times among `t`, which is in the order of writing, into Unix time. */
 export function leaveZone(
   t: Float64Array,
@@ -76,27 +79,34 @@ export function leaveZone(
   zone: Zone,
   doubts: ZoneDoubts,
 ): void {
-  for (let row = 0; row < t.length; row++) {
-    if (!isLocal(row)) continue;
-    const { before, after, at } = zone(t[row]);
-    const isTwice = (local: number): boolean => local - before < at && local - after >= at;
-    if (!isTwice(t[row])) {
-      const isAfter = t[row] - after >= at;
-      if (!isAfter && t[row] - before >= at) doubts.skipped.push(t[row]);
-      t[row] -= isAfter ? after : before;
-      continue;
-    }
-    // The second pass through the repeated hour starts at the longest step back.
-    let [end, turn, longest] = [row + 1, Infinity, 0];
-    for (; end < t.length && isLocal(end) && isTwice(t[end]); end++)
+  /** Converts the rows from `first` on that lie in the repeated hour, and returns the last of them. */
+  function leaveRepeatedHour(first: number, change: Change): number {
+    // The second pass through it starts at the longest step back.
+    let [end, turn, longest] = [first + 1, Infinity, 0];
+    for (; end < t.length && isLocal(end) && isTwice(t[end], change); end++)
       if (t[end - 1] - t[end] > longest) [turn, longest] = [end, t[end - 1] - t[end]];
     // An hourly log, or one sorted by local time, has pairs instead.
-    const hour = t.slice(row, end);
+    const hour = t.slice(first, end);
     const isPaired = !longest && hour.every((local, i) => local === hour[i ^ 1]);
     hour.forEach((local, i) => {
       if (!longest && !isPaired) doubts.repeated.push(local);
-      t[row + i] -= (isPaired ? i & 1 : row + i >= turn) ? after : before;
+      t[first + i] -= (isPaired ? i & 1 : first + i >= turn) ? change.after : change.before;
     });
-    row = end - 1;
+    return end - 1;
+  }
+
+  let change: Change | undefined;
+  for (let row = 0, period = NaN; row < t.length; row++) {
+    if (!isLocal(row)) continue;
+    const local = t[row];
+    if (period !== (period = Math.floor(local / PERIOD))) change = zone(local);
+    const { before, after, at } = change!;
+    if (isTwice(local, change!)) {
+      row = leaveRepeatedHour(row, change!);
+      continue;
+    }
+    const isAfter = local - after >= at;
+    if (!isAfter && local - before >= at) doubts.skipped.push(local);
+    t[row] -= isAfter ? after : before;
   }
 }
