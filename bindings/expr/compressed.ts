@@ -1,8 +1,7 @@
 // A model's sparse constant, in compressed rows. It holds no WebAssembly memory.
 
 export class Compressed {
-  private variants: Partial<Record<"transposed" | "absolute" | "byEntry" | "pattern", Compressed>> =
-    {};
+  private variants: Partial<Record<string, Compressed>> = {};
 
   /** Columns ascend within a row, and none repeats. */
   constructor(
@@ -71,6 +70,24 @@ export class Compressed {
       this.rows(),
       values,
     ));
+  }
+
+  /** Cut, or padded with zeros. */
+  resized(height: number, width: number): Compressed {
+    if (height === this.height && width === this.width) return this;
+    const make = (): Compressed => {
+      const { columns, values } = this;
+      const rows = this.rows();
+      const isKept = (_: number, k: number): boolean => rows[k] < height && columns[k] < width;
+      return Compressed.of(
+        height,
+        width,
+        rows.filter(isKept),
+        columns.filter(isKept),
+        values.filter(isKept),
+      );
+    };
+    return (this.variants[`${height} ${width}`] ??= make());
   }
 
   get absolute(): Compressed {

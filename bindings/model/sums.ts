@@ -46,7 +46,8 @@ export function sumOver(graph: Graph, root: Node, over: Axes): Node {
         return undefined;
       const axes = found.axes.map((axis) => subscripts.get(axis)?.axes[0] ?? axis);
       const rest = readAt(graph, found.rest, subscripts);
-      return axes[0] === axes[1] ? undefined : { ...found, axes, rest };
+      if (axes[0] === axes[1]) return undefined;
+      return { matrix: found.matrix.resized(axes[0].size, axes[1].size), axes, rest };
     }
     const factors = op === Op.Multiply ? 2 : +(op === Op.Negate || op === Op.Divide);
     for (let k = 0; k < factors; k++) {

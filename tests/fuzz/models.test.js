@@ -62,6 +62,8 @@ function mutateTokens(text, spec, below) {
   const index = () => pick(Object.keys(spec.indices), below);
   const names = Object.keys({ ...spec.state, ...spec.params, ...spec.define, ...spec.constants });
   const token = tokens[at];
+  if (token in spec.indices && !below(3))
+    return text.replace(RegExp(`\\b${token}\\b`, "g"), index());
   if (token in spec.indices) {
     const [i, n] = [index(), below(4)];
     tokens[at] = pick(
@@ -89,7 +91,12 @@ function mutateTokens(text, spec, below) {
 
 fuzz("shaped equations", {
   quickRuns: 300,
-  samples: shaped,
+  // Those of 40 are loops. A further index has a size of its own.
+  samples: () =>
+    [...shaped(), ...Object.values(shapes).map((shape) => shape(40))].map((spec) => ({
+      ...spec,
+      indices: { ...spec.indices, q: 2 },
+    })),
   change(sample, below) {
     const spec = structuredClone(sample);
     for (let edits = 1 + below(2); edits > 0; edits--) {

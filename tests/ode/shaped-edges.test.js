@@ -290,3 +290,38 @@ test.each(["float64", "float32"])(
     }
   },
 );
+
+describe.each([FEW, MANY])("a sparse constant of %i rows, read by indices of other sizes", (n) => {
+  const entry = (i, j) => ((3 * i + j) % 4 ? 0 : 1 + i + j / 8);
+  const dense = Array.from({ length: n }, (_, i) =>
+    Array.from({ length: n }, (_, j) => entry(i, j)),
+  );
+  const places = dense.flatMap((row, i) =>
+    row.flatMap((value, j) => (value ? [[i, j, value]] : [])),
+  );
+  const [rows, columns, values] = [0, 1, 2].map((k) => places.map((place) => place[k]));
+
+  test.each([
+    "sum(A[i, less], less)",
+    "sum(A[less, i]*T[less], less)",
+    "sum(A[less, j]*T[j], less, j)",
+    "sum(A[i, less]*sin(T[i] - T[less]), less)",
+    "sum(flow[i, less], less) + sum(flow[less, i], less)",
+    "sum(abs(A[i, less] + A[less, i])*T[less], less)",
+    "sum(more < size(i) ? sum(A[more, j]*T[j], j) : 1, more)",
+    "sum(more < size(i) ? flow[i, more] : 0, more)",
+    "sum((more < size(i))*A[i, more]*more, more)",
+  ])("%s equals the dense one", (slope) => {
+    const [found, wanted] = [{ rows, columns, values }, dense].map((A) => {
+      const subject = model(
+        of(n, slope, {
+          indices: { i: n, j: n, less: n - 2, more: n + 3 },
+          constants: { "A[i, j]": A },
+          define: { "flow[i, j]": "A[i, j]*(T[j] - 2*T[i])" },
+        }),
+      );
+      return [...solve(subject, { ...options, method: "euler", dt: 1 }).final.T];
+    });
+    expect(found).toEqual(wanted.map((T) => expect.closeTo(T, 6)));
+  });
+});
