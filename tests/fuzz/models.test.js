@@ -110,7 +110,9 @@ fuzz("shaped equations", {
   },
   read(text) {
     const spec = JSON.parse(text);
-    const options = { method: "rk4", dt: 0.01, span: [0, 0.02], saveAt: "end", maxWork: 2e6 };
+    // At fixed steps, rodas5p agrees only if the Jacobians do.
+    const way = text.length % 2 ? { method: "rk4" } : { method: "rodas5p", adaptive: false };
+    const options = { ...way, dt: 0.01, span: [0, 0.02], saveAt: "end", maxWork: 2e6 };
     const [found, same] = bothBackEnds(asShaped(spec)).map((subject) =>
       flatten(solve(subject, options).final),
     );

@@ -10,6 +10,7 @@ const tuples = (sizes) =>
 function partsFrom(text, start) {
   const parts = [""];
   for (let at = start + 1, depth = 0; ; at++) {
+    if (at >= text.length) throw new RangeError(`cannot write out ${text}`);
     if (")]".includes(text[at]) && !depth--) return [parts, at + 1];
     if ("([".includes(text[at])) depth++;
     if (text[at] === "," && !depth) parts.push("");
@@ -43,7 +44,8 @@ export function writtenOut({ indices = {}, constants = {}, outputs = [], ...spec
   );
   const known = new Map();
 
-  function expand(text, bound) {
+  function expand(spaced, bound) {
+    const text = spaced.replace(/\s+(?=[[(])/g, "");
     const [found, name, bracket] = /\b([a-z]\w*)([[(]?)/i.exec(text) ?? [];
     if (!found) return text;
     const start = text.search(/\b[a-z]/i);

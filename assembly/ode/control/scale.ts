@@ -71,6 +71,12 @@ function setFloor<S extends System>(s: S, scale: Scale, i: i32, lane: i32): void
   set(s, buffer(s, Buffer.Floor), i, lane, max(max(scale.floor, scale.noise), leastFloor(s)));
 }
 
+/** How far a state that may regrow is followed down. Further would cost steps, and end in subnormal numbers. */
+@inline
+function troughFloor<S extends System>(s: S): f64 {
+  return s.narrow ? 1e-32 : 1e-100;
+}
+
 @inline
 function regrows<S extends System>(s: S, i: i32): bool {
   const traits = s.shape.traits;
@@ -85,7 +91,7 @@ export function loadScales<S extends System>(s: S, scales: usize, lane: i32): vo
     if (compensates(s)) set(s, buffer(s, Buffer.Carry), i, lane, scale.carry);
     if (!has<S>(Feature.Tolerance | Feature.Switches)) continue;
     let atol = !isTiny<S>() && settings.tolerances ? at(settings.tolerances, i) : settings.atol;
-    if (has<S>(Feature.Regrowth) && atol < 0 && regrows(s, i)) atol = 0;
+    if (has<S>(Feature.Regrowth) && atol < 0 && regrows(s, i)) atol = troughFloor(s);
     const size = abs(get(s, buffer(s, Buffer.State), i, lane));
     if (keepsScales<S>())
       set(

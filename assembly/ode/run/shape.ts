@@ -10,7 +10,7 @@ export enum Trait {
   None,
   /** Of a partitioned method: it is a position. */
   Position,
-  /** Of any other: it may die down and grow back, so its default `atol` is 0. */
+  /** Of any other: it may die down and grow back, so its default `atol` is tiny. */
   Regrows,
 }
 
