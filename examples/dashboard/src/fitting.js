@@ -18,6 +18,16 @@ export const heatedModel = (equations) =>
     equations,
   });
 
+/** A fit that runs out of work still has its best point, with a warning that it has not converged. */
+function bestFit(building, options) {
+  try {
+    return fit(building, options);
+  } catch (error) {
+    if (error.reason === "max-work" && error.partial) return error.partial;
+    throw error;
+  }
+}
+
 export function fitModel(equations, readings, inputs, unused) {
   const { t, values } = readings;
   const span = t.at(-1) - t[0];
@@ -30,7 +40,7 @@ export function fitModel(equations, readings, inputs, unused) {
   const states = unused.includes("lag") ? ["T"] : ["T", "warmth"];
   const building = heatedModel(equations);
   const fitFrom = (params) =>
-    fit(building, {
+    bestFit(building, {
       observe: { T: readings },
       inputs,
       params,

@@ -1,6 +1,5 @@
 // The page: it passes what people do to the worker, and shows what comes back, always as text.
 
-import { createCharts } from "./chart.js";
 import { defaultEquations, meanings } from "./equations.js";
 import { duration, moment, number, timeUnit, withError } from "./format.js";
 import "./style.css";
@@ -14,7 +13,13 @@ const show = (id, text) => (element(id).textContent = text);
 const fieldsOf = (id) => Object.fromEntries(new FormData(element(id)));
 const make = (tag, textContent) => Object.assign(document.createElement(tag), { textContent });
 
-let draw, file, frame;
+// uPlot starts, and measures the page, in tasks of its own. With this script and the first layout they make a long one.
+const charts = import("./chart.js").then(async ({ createCharts }) => {
+  await new Promise((resolve) => setTimeout(resolve));
+  return createCharts(element("plot"), element("residuals"), element("readout"));
+});
+
+let file, frame;
 let connected = false;
 /** Sliders that were moved keep their places. The others follow the log. */
 const moved = new Set();
@@ -47,7 +52,7 @@ function paramRow([name, value, error], dated) {
   return row;
 }
 
-function showResult(result) {
+function showResult(result, draw) {
   draw(result);
   element("params").replaceChildren(
     ...(result?.summary.params.map((param) => paramRow(param, result.dated)) ?? []),
@@ -79,8 +84,6 @@ function resetSettings() {
 
 const handlers = {
   log({ kind, name, names, columns, notes }) {
-    // Not at the start, where measuring the page would put its first layout into the script's task.
-    draw ??= createCharts(element("plot"), element("residuals"), element("readout"));
     show("source", name);
     element("source").className = kind;
     for (const menu of element("columns").elements) {
@@ -94,10 +97,11 @@ const handlers = {
   fitting() {
     document.body.classList.add("fitting");
   },
-  result(result) {
+  async result(result) {
     document.body.classList.remove("fitting");
+    const draw = await charts;
     cancelAnimationFrame(frame);
-    frame = requestAnimationFrame(() => showResult(result));
+    frame = requestAnimationFrame(() => showResult(result, draw));
   },
   feed(status) {
     connected = status !== undefined;
