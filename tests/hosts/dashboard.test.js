@@ -70,7 +70,7 @@ test("it starts on a simulated log, says so, and finds the simulation's constant
   expect(problems).toEqual([]);
 });
 
-test("the page's own script has no numerics, and nothing needs unsafe-eval", async () => {
+test("the page's own scripts have no numerics, and nothing needs unsafe-eval", async () => {
   const assets = join(folder, "dist/assets");
   const withWasm = readdirSync(assets).filter((name) =>
     readFileSync(join(assets, name), "utf8").includes("WebAssembly"),
@@ -78,8 +78,8 @@ test("the page's own script has no numerics, and nothing needs unsafe-eval", asy
   const loaded = await page.$$eval("script[src], link[rel=modulepreload]", (tags) =>
     tags.map((tag) => (tag.src ?? tag.href).split("/").at(-1)),
   );
-  expect([withWasm.length > 0, loaded.length]).toEqual([true, 1]);
-  expect(withWasm).not.toContain(loaded[0]);
+  expect([withWasm.length > 0, loaded.length > 0]).toEqual([true, true]);
+  expect(withWasm.filter((name) => loaded.includes(name))).toEqual([]);
   expect(page.workers()).toHaveLength(1);
   const { headers } = await fetch(page.workers()[0].url());
   expect(headers.get("content-security-policy")).toContain("script-src 'self' 'wasm-unsafe-eval';");
