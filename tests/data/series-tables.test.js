@@ -397,6 +397,15 @@ describe("refusals", () => {
     expect(() => readSeries(clean, options)).toThrow(cause);
   });
 
+  test("a time that reaches past the table's columns is named", () => {
+    const text =
+      "Date\tLevel\n2/29/24 12:05 AM\t0 kWh\n2/28/24 11\r:05 AM21 kWh\n2/27/24 10:05 AM\r2 kW";
+    expect(() => readSeries(text)).toThrow(FormatError);
+    expect(() => readSeries(text)).toThrow(
+      /2\/29\/24 12:05 AM.* reaches past the table's 2 columns/,
+    );
+  });
+
   test("the limits on columns and series hold to the number", () => {
     const wide = (count) => `${Array(count).fill(1)}\n`;
     expect(Object.keys(readSeries(wide(4096)).series)).toHaveLength(4095);

@@ -66,6 +66,10 @@ export function findTime(
 
   function describe(columns: number[], isGuess?: boolean): TimeColumns {
     const [first] = columns;
+    if (columns.some((column) => column >= names.length))
+      refuse(
+        `the time ${placeOf(stampsOf(columns)[0], rows[0].line)} reaches past the table's ${names.length} columns; check the file's separators and line ends`,
+      );
     // Tables side by side, each with times of its own.
     const twin = headers.findIndex(
       (header, other) =>
