@@ -203,7 +203,7 @@ export class Graph {
     axes?: Axes,
   ): Node {
     const id = this.size;
-    if (id >= WORKER_BYTES / NODE_BYTES) checkCount(id);
+    checkCount(id);
     axes ??= args.some(isShaped) ? unionOf(...args.map((arg) => arg.axes)) : NO_AXES;
     const isConstant = op !== Leaf.Load && args.every((arg) => arg.isConstant);
     this.size++;

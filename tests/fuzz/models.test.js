@@ -21,7 +21,7 @@ fuzz("equations", {
   },
 });
 
-/** What a solve gives, or why it fails. Work is left out, since it may stop either back end first. */
+/** What a solve gives, or why it fails. */
 function outcomeOf(subject, options) {
   try {
     const { series, events } = solve(subject, { ...options, saveAt: 0.1, maxWork: 2e6 });
