@@ -73,7 +73,7 @@ for (const method of ["tsit5", "vern7"]) {
     `1,024 members, ${method}`,
     () => ensemble(compiled, sweepOptions),
     peersOn(members),
-    method === "vern7" ? 20 : undefined,
+    method === "vern7" ? 20 : 15,
   );
   compare(
     `one solve, ${method}`,

@@ -39,8 +39,9 @@ const firstResults = {
   "a solve": [
     "model, solve",
     'g.solve(g.model({ state: { y: 1 }, equations: { y: "-y" } }), { span: [0, 1] }).final.y',
+    35,
   ],
-  "a sum": ["array, sum", "g.sum(g.array([0.25, 0.118]))"],
+  "a sum": ["array, sum", "g.sum(g.array([0.25, 0.118]))", 15],
 };
 const cwd = fileURLToPath(new URL("..", import.meta.url));
 const folder = mkdtempSync(join(tmpdir(), "gridstep-"));
@@ -72,7 +73,7 @@ table("Start-up in a new process, median of 15", [
   "wasm memory",
 ]);
 try {
-  for (const [what, [names, code]] of Object.entries(firstResults)) {
+  for (const [what, [names, code, target]] of Object.entries(firstResults)) {
     const bundle = bundled(`export { memoryUsage, ${names} } from "gridstep"`);
     for (const [label, specifier] of [
       [what, "gridstep"],
@@ -80,7 +81,7 @@ try {
     ]) {
       const [load, call, bytes] = startUp(specifier, code);
       const times = [load, call, load + call].map(formatTime);
-      row(label, ...times, against(load + call, 35, "35 ms"), `${bytes / 1024} KiB`);
+      row(label, ...times, against(load + call, target, `${target} ms`), `${bytes / 1024} KiB`);
     }
   }
   const [load] = startUp(bundled("export const y = 0.368"), "g.y");

@@ -78,7 +78,7 @@ test("the page's own scripts have no numerics, and nothing needs unsafe-eval", a
   const loaded = await page.$$eval("script[src], link[rel=modulepreload]", (tags) =>
     tags.map((tag) => (tag.src ?? tag.href).split("/").at(-1)),
   );
-  expect([withWasm.length > 0, loaded.length > 0]).toEqual([true, true]);
+  expect([withWasm.length > 0, loaded.length]).toEqual([true, 2]);
   expect(withWasm.filter((name) => loaded.includes(name))).toEqual([]);
   expect(page.workers()).toHaveLength(1);
   const { headers } = await fetch(page.workers()[0].url());
